@@ -50,23 +50,28 @@ class Model:
             self.pyomo = ConcreteModel(case.title or "flowsheet")
             self.pyomo.fs = FlowsheetBlock(dynamic=False, time_units=units.s)
             self.streams = self._build_streams()
+            economics_options = Economics.Options.read(case.options[ECONOMICS], ECONOMICS)
+            self.case_units = read_case_units(case, economics_options)
+            self.defined = self._open_definitions(case)
+            """Those of `parameters`, `formulas` and `equations` that the case has."""
+            formulas = FormulaBuilder(case.definitions, self.defined, self.case_units.exchange_rates)
+            self.parameters = formulas.parameters
             self.units = self._build_units(case)
             self.loop_starts = self._open_closed_loops()
             """For each closed loop with no tank, the stream that no material balance makes."""
-            economics_options = Economics.Options.read(case.options[ECONOMICS], ECONOMICS)
             traded = {n: self.streams[n] for n, s in self.topology.streams.items() if not (s.source and s.target)}
             self.economics = Economics(
                 self._add(ECONOMICS, Block()), economics_options, self.units, traded, self._mentioned[ECONOMICS]
             )
 
-        self.case_units = read_case_units(case, economics_options)
         self.owners: dict[str, Publisher] = {**self.streams, **self.units, ECONOMICS: self.economics}
         self.wants_exergy = EXERGY in self._mentioned and not match(EXERGY, self.owners)
         """False also where a stream or a unit has that name, and so keeps its own paths."""
         if self.wants_exergy:
             self.owners[EXERGY] = Exergy(self._add(EXERGY, Block()), self.units, self._mentioned[EXERGY])
-        self.defined = self._build_definitions(case)
-        """Those of `parameters`, `formulas` and `equations` that the case has."""
+        if self.defined or self.economics.equipment.laws:
+            formulas.run(Readings(case, self.owners, {**self.topology.options, ECONOMICS: self.economics.options}))
+            formulas.fill_cost_laws(self.economics)
         self.owners |= self.defined
         self.quantities: dict[str, Quantity] = {
             f"{name}.{path}": quantity
@@ -115,22 +120,20 @@ class Model:
                 siblings={other: built[other] for other in self.topology.options[name].attached_to()},
                 mentioned=self._mentioned[canonical(name)],
                 relaxed={p.partition(".")[2]: span for p, span in self.relaxed.items() if p.startswith(f"{name}.")},
+                case_parameters=self.parameters,
                 **case.options[name],
             )
             built[name] = self._add(name, block)
         return built
 
-    def _build_definitions(self, case: Case) -> dict[str, DefinedQuantities]:
+    def _open_definitions(self, case: Case) -> dict[str, DefinedQuantities]:
         defined = {}
         for section in (section for section in SECTIONS if section in case.definitions):
-            if clash := next((name for name in self.owners if match(name, [section])), None):
+            if clash := next(
+                (name for name in (*self.streams, *self.topology.options) if match(name, [section])), None
+            ):
                 raise InputError(f"a case with {section} cannot also have a stream or a unit called '{clash}'")
             defined[section] = DefinedQuantities(self._add(section, Block()))
-        if defined or self.economics.equipment.laws:
-            plant = Readings(case, self.owners, {**self.topology.options, ECONOMICS: self.economics.options})
-            builder = FormulaBuilder(case.definitions, defined, plant, self.case_units.exchange_rates)
-            builder.run()
-            builder.fill_cost_laws(self.economics)
         return defined
 
     def _open_closed_loops(self) -> list[str]:

@@ -61,10 +61,9 @@ def _as_capital(term: Term) -> Num:
 class FormulaBuilder:
     """Builds in two passes, because whether "10 K" is a temperature or a difference shows only in how it is used."""
 
-    def __init__(
-        self, definitions: Definitions, owners: Mapping[str, DefinedQuantities], plant: Readings, rates: ExchangeRates
-    ) -> None:
-        self.definitions, self.owners, self.plant, self.rates = definitions, owners, plant, rates
+    def __init__(self, definitions: Definitions, owners: Mapping[str, DefinedQuantities], rates: ExchangeRates) -> None:
+        """The parameters are made at once, because a unit may use them. All else waits for `run`."""
+        self.definitions, self.owners, self.rates = definitions, owners, rates
         self.variables: dict[str, SelfScaledVar] = {}
         self.terms: dict[str, Term] = {}
         self.quantities: dict[str, Quantity] = {}
@@ -72,19 +71,21 @@ class FormulaBuilder:
         """For each formula, the paths in it that do not exist at every solution, each with its `Quantity.when`."""
         self.uses: dict[str, set[str]] = {}
         """The paths that each formula names."""
-
-    def run(self) -> None:
-        formulas, equations = in_order_of_use(self.definitions), parsed(self.definitions, EQUATIONS)
-        parameters = {f"{PARAMETERS}.{name}": first for name, first in self.definitions.get(PARAMETERS, {}).items()}
-        for path, first in parameters.items():
+        self._first_values = {f"{PARAMETERS}.{name}": first for name, first in definitions.get(PARAMETERS, {}).items()}
+        for path, first in self._first_values.items():
             with located(path):
                 self._make_variable(path, first)
+        self.parameters = dict(self.terms)
+
+    def run(self, plant: Readings) -> None:
+        self.plant = plant
+        formulas, equations = in_order_of_use(self.definitions), parsed(self.definitions, EQUATIONS)
         for path, formula in (formulas | equations).items():
             with located(path):
                 self._make_term(path, formula)
 
         roles = self._roles_of_parameters()
-        for path, first in parameters.items():
+        for path, first in self._first_values.items():
             with located(path):
                 self._publish_parameter(path, first, roles)
         for path, formula in formulas.items():

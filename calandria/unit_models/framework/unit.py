@@ -18,6 +18,7 @@ from calandria.core import kinds
 from calandria.core.algebra import Num, is_numeric, largest, positive_part, ratio
 from calandria.core.declarations import Check
 from calandria.core.errors import InputError
+from calandria.core.formulas.terms import Term
 from calandria.core.names import canonical
 from calandria.core.options import located
 from calandria.core.publisher import Publisher, as_expression, with_units
@@ -83,6 +84,7 @@ class UnitData(Publisher, UnitModelBlockData, Generic[OptionsT]):
         "mentioned", ConfigValue(default=(), description="Quantities on demand to build, such as tray_duty.5")
     )
     CONFIG.declare("relaxed", ConfigValue(description="Whole-number options to build as variables, with their ranges"))
+    CONFIG.declare("case_parameters", ConfigValue(description="Set by a Flowsheet: its [parameters], by path"))
     CONFIG.declare("siblings", ConfigValue(description="The units that this one is attached to, by name"))
     CONFIG.declare("states", ConfigValue(description="Set by a Flowsheet: the streams' states, shared between units"))
 
@@ -98,6 +100,7 @@ class UnitData(Publisher, UnitModelBlockData, Generic[OptionsT]):
         super().build()
         self._open(self, self.config.mentioned)
         self.relaxed: Mapping[str, tuple[int, int]] = self.config.relaxed or {}
+        self.parameters: Mapping[str, Term] = self.config.case_parameters or {}
         self.options = cast(OptionsT, self.Options.read(self._option_table(), self.local_name))
         self.connections: list[Connection] = self.options.connections()
         self._carried: dict[int, tuple[str, State]] = {}
