@@ -167,7 +167,7 @@ class Model:
         if f"{owner}.{path}" in self.quantities or owner not in self.units:
             return f"{owner}.{path}"
         key, _, rest = path.partition(".")
-        return next((f"{c.stream}.{rest}" for c in self.topology.connections[owner] if c.key == key), None)
+        return next((f"{c.stream}.{rest}" for c in self.topology.connections[owner] if key in (c.key, c.port)), None)
 
     def applies(self, owner: str, check: Check, held: Iterable[str]) -> bool:
         """Whether one of an owner's checks applies while the paths in `held` are specified. See `Check.if_given`."""

@@ -36,7 +36,12 @@ _FLAT_KINDS = ("temperature", "temperature difference")
 
 
 def verdict(search: Search) -> CalandriaError:
-    return _dependent(search) or _unphysical(search) or _out_of_reach(search) or _unsolved(search)
+    found = _dependent(search) or _unphysical(search) or _out_of_reach(search) or _unsolved(search)
+    # A lone unit's balances have not been tried yet, because its search usually gives the better reason.
+    if isinstance(found, ConvergenceError) and search.section.is_one_machine and not search.has_recycle:
+        conflict = MaterialLimits(search.section).conflict()
+        return InfeasibleError(conflict) if conflict else found
+    return found
 
 
 def plain_limit(search: Search) -> ProvenInfeasibleError | None:

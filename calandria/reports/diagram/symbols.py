@@ -118,6 +118,20 @@ def _separator(body: str, details: str, half_width: int, half_height: int, *othe
 _SHAPES: dict[str, Symbol] = {
     "box": Symbol("M-30-20h60v40h-60Z", "", _centred(30, 20), ((),)),
     "drum": _separator(_vessel(20, 40), "M-20 14h40M-20-24h40M-20-18h40M-20-24l8 6l8-6l8 6l8-6l8 6", 20, 40),
+    "separator": Symbol("M-20-30h40v60h-40Z", "M-20 30L20-30", _centred(20, 30), ((),)),
+    "extractor": Symbol(
+        _vessel(20, 60),
+        "M0-60V44" + "".join(f"M-9 {y}h18M-20 {y + 8}h6M14 {y + 8}h6" for y in range(-40, 40, 16)),
+        _centred(20, 60),
+        (
+            (
+                Nozzle((-20, -40), LEFT, "in", ("feed",)),
+                Nozzle((-20, 40), LEFT, "in", ("solvent",)),
+                Nozzle((0, -60), UP, "out", ("extract",)),
+                Nozzle((0, 60), DOWN, "out", ("raffinate",)),
+            ),
+        ),
+    ),
     "heater": _in_line(_circle(20), _COIL),
     "exchanger": Symbol(
         _circle(20),
