@@ -57,6 +57,7 @@ class Fluid:
     pressure_range = (1e-3, 3e8)
 
     def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
         if "model" in vars(cls):
             FLUIDS.add(cls.model, cls)
 

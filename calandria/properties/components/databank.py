@@ -139,7 +139,7 @@ def library_folder(package: str, *parts: str) -> Path:
 
 @cache
 def chemsep_pairs(model: str) -> dict[tuple[str, ...], dict[str, float]]:
-    """ChemSep's binary parameters (`pr`, `nrtl`) by pair of CAS numbers, with their known errors corrected.
+    """ChemSep's binary parameters for a model, by pair of CAS numbers, with their known errors corrected.
 
     The file is read directly, because `thermo.interaction_parameters` takes 0.3 s to load all its tables.
     """
@@ -149,3 +149,13 @@ def chemsep_pairs(model: str) -> dict[tuple[str, ...], dict[str, float]]:
         pair = tuple(errata.PAIR_NUMBERS.get(cas, cas) for cas in key.split())
         pairs[pair] = entry | {"kij": errata.KIJ.get(frozenset(pair), entry["kij"])} if "kij" in entry else entry
     return pairs
+
+
+@cache
+def chemsep_size(cas: str | None) -> tuple[float, float] | None:
+    """UNIQUAC's r and q from ChemSep's databank. Its text is searched, because parsing the XML takes 0.5 s."""
+    text = library_folder("chemicals", "Misc", "ChemSep8.32.xml").read_text(encoding="utf-8")
+    end = text.find(f'<CAS name="CAS number"  value="{cas}"')
+    entry = text[text.rfind("<compound>", 0, end) : text.find("</compound>", end)] if end > 0 else ""
+    r, q = (re.search(rf'<Uniquac{letter} [^>]*value="([^"]+)"', entry) for letter in "RQ")
+    return (float(r[1]), float(q[1])) if r and q else None

@@ -1,12 +1,17 @@
 """Raoult's law: an ideal gas over an ideal solution, with Antoine vapour pressures."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
+from typing import TypeVar
 
 from calandria.core.algebra import ATMOSPHERE, GAS_CONSTANT, Num, dot, log
+from calandria.core.names import choose
+from calandria.core.written import Table
 from calandria.properties.components.component import Component
 from calandria.properties.mixture.fluid import Mixture
 from calandria.properties.mixture.phase import Phase
+
+T = TypeVar("T")
 
 
 class IdealGas(Phase):
@@ -59,8 +64,18 @@ class Raoult(Mixture):
     model = "raoult"
     Liquid: type[Phase] = IdealSolution
 
+    def __setstate__(self, state: Table) -> None:
+        """Look the parameters up afresh, since release 1 stored other attributes and had fewer options."""
+        Raoult.__init__(self, self.Options.model_construct(**vars(state["options"])))
+
     def prepare(self) -> None:
+        self.solvents = list(range(len(self.data)))
+        """The places of the components that condense: all but the dissolved and the non-condensable gases."""
         self._antoines = [component.antoine for component in self.data]
+
+    def by_place(self, table: Mapping[str, T]) -> dict[int, T]:
+        """A user's table by component, with each name turned into the component's place in the fluid."""
+        return {self.components.index(choose(name, self.components, "component")): table[name] for name in table}
 
     def phase(
         self,
