@@ -12,7 +12,7 @@ from calandria.core.names import canonical
 from calandria.core.written import Written
 
 MAX_CASE_BYTES = 1_000_000
-MAX_UNITS, MAX_STREAMS = 500, 2000
+MAX_UNITS, MAX_STREAMS, MAX_REACTIONS = 500, 2000, 200
 MAX_COMPONENTS, MAX_TRAYS, MAX_CELLS = 50, 2000, 1000
 MAX_QUANTITY_LENGTH, MAX_PATH_LENGTH = 100, 300
 MAX_FORMULA_LENGTH, MAX_FORMULA_DEPTH, MAX_EXPONENT = 5000, 100, 1000
@@ -22,7 +22,7 @@ MAX_DEFINITIONS, MAX_FORMULA_TEXT = 1000, 100_000
 """The entries and the characters in each of `[parameters]`, `[formulas]` and `[equations]`."""
 
 _MAX_BY_OPTION = {"trays": MAX_TRAYS, "cells": MAX_CELLS}
-_MAX_BY_SECTION = {"units": MAX_UNITS, "streams": MAX_STREAMS}
+_MAX_BY_SECTION = {"units": MAX_UNITS, "streams": MAX_STREAMS, "reactions": MAX_REACTIONS}
 
 
 def flatten(path: str, value: Written) -> Iterator[tuple[str, Written]]:
@@ -40,7 +40,7 @@ def flatten(path: str, value: Written) -> Iterator[tuple[str, Written]]:
 
 
 def check_count(section: str, count: int) -> None:
-    """Refuse a case with too many "units" or "streams"."""
+    """Refuse a case with too many "units", "streams" or "reactions"."""
     if count > (most := _MAX_BY_SECTION[section]):
         raise InputError(f"{section}: a case may have at most {most} {section}, and this one has {count} or more")
 
@@ -77,6 +77,8 @@ def check_sizes(tables: Mapping[str, Written]) -> None:
             continue
         if section in _MAX_BY_SECTION:
             check_count(section, len(table))
+        if section == "reactions":  # An equation or a rate may start with a number, and has a limit of its own.
+            continue
         if section == "units":
             check_count("streams", len(set(_listed_names(table))))
         if section == "optimise":

@@ -52,6 +52,10 @@ class Flowsheet:
     def add_fluid(self, name: str, /, **keys: Written) -> None:
         self._workspace.edit(lambda case: case.add_fluid(name, keys))
 
+    def add_reaction(self, name: str, /, **keys: Written) -> None:
+        """Takes the keys of a `[reactions.NAME]` table, such as `equation="ethane -> ethylene + hydrogen"`."""
+        self._workspace.edit(lambda case: case.add_reaction(name, keys))
+
     def add_stream(self, name: str, /, **keys: Written) -> None:
         self._workspace.edit(lambda case: case.add_stream(name, keys))
 

@@ -23,7 +23,7 @@ from calandria.reports.plots import CHARTS, plot, plot_names, search
 from calandria.reports.plots.subject import WIDE
 from calandria.reports.provenance import case_file, versions
 from calandria.reports.tables import Table
-from calandria.unit_models.framework.unit import BALANCE_TOLERANCE
+from calandria.unit_models.framework.balances import BALANCE_TOLERANCE
 
 _PAGE_WIDTH = 118
 """The number of characters that fit across a printed page."""

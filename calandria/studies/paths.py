@@ -7,7 +7,7 @@ from calandria.core.kinds import NUMBER, Kind
 from calandria.core.measures import unit_of
 from calandria.core.names import canonical, match
 from calandria.core.written import Written
-from calandria.flowsheets.case.case import FLUIDS, Case
+from calandria.flowsheets.case.case import Case
 from calandria.flowsheets.model.values import path_for_unit
 from calandria.flowsheets.workspace import Workspace
 from calandria.studies.inputs import LIMIT_PATH, Input, option_input
@@ -39,7 +39,7 @@ def describe_input(workspace: Workspace, base_case: Case, written: str, samples:
 
 def _takes_integer(case: Case, option: str) -> bool:
     owner, _, key = option.partition(".")
-    field = None if owner == FLUIDS else case.options_class(owner).model_fields.get(key)
+    field = case.options_class(owner).model_fields.get(key) if owner in case.options else None
     return field is not None and field.annotation in (int, int | None)
 
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from calandria.core.errors import InputError
 from calandria.core.names import canonical, match
 from calandria.core.written import Table, Written
-from calandria.flowsheets.case.case import ECONOMICS, EXERGY, FLUIDS, Case
+from calandria.flowsheets.case.case import ECONOMICS, EXERGY, FLUIDS, REACTIONS, Case
 from calandria.flowsheets.case.definitions import EQUATIONS
 from calandria.flowsheets.case.goal import Goal
 from calandria.flowsheets.flowsheet import OPTIMISATION_TIME_LIMIT, Flowsheet, start_clock
@@ -29,7 +29,7 @@ def _workspace_of(plant: Flowsheet) -> Workspace:
 def owners_in(plant: Flowsheet) -> list[str]:
     """The names that a path can start with."""
     workspace = _workspace_of(plant)
-    return [*workspace.model.owners, EXERGY, FLUIDS, "optimise"]
+    return [*workspace.model.owners, EXERGY, FLUIDS, REACTIONS, "optimise"]
 
 
 class PlantCopy:

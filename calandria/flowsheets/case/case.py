@@ -23,12 +23,14 @@ from calandria.flowsheets.case.definitions import (
 from calandria.flowsheets.case.goal import Goal
 from calandria.flowsheets.case.goal_formulas import name_formulas
 from calandria.flowsheets.case.nesting import Holder, find_place, group_by_first_part, join_dotted_keys, nest
+from calandria.properties.reactions.options import ReactionOptions
 from calandria.unit_models.framework.unit import UNITS, UnitData
 
 FORMAT = 1
 ECONOMICS = "economics"
 EXERGY = "exergy"
 FLUIDS = "fluids"
+REACTIONS = "reactions"
 
 
 class _Tables(Options):
@@ -38,6 +40,7 @@ class _Tables(Options):
     title: str = ""
     description: str = ""
     fluids: dict[str, Table] = {}
+    reactions: dict[str, Table] = {}
     streams: dict[str, Table] = {}
     units: dict[str, Table] = {}
     parameters: Table = {}
@@ -82,6 +85,7 @@ class Case:
     """For each unit whose type was written by another name, such as `cooler`, that name."""
     start: Table = field(default_factory=dict)
     """First guesses by path."""
+    reactions: dict[str, Table] = field(default_factory=dict)
 
     def __setstate__(self, state: Table) -> None:
         """A case that an earlier release pickled lacks the fields that have been added since."""
@@ -98,6 +102,8 @@ class Case:
         case.start = {path: guess for key, value in read.start.items() for path, guess in flatten(key, value)}
         for name, table in read.fluids.items():
             case.add_fluid(name, table)
+        for name, table in read.reactions.items():
+            case.add_reaction(name, table)
         for name, table in read.streams.items():
             case.add_stream(name, table)
         for name, table in read.units.items():
@@ -115,6 +121,13 @@ class Case:
     def add_fluid(self, name: str, table: Mapping[str, Written]) -> None:
         check_name(name, "fluid")
         self.fluids[name] = {match(key, ["model"]) or key: copy.deepcopy(value) for key, value in table.items()}
+
+    def add_reaction(self, name: str, table: Mapping[str, Written]) -> None:
+        check_name(name, "reaction")
+        check_count(REACTIONS, len(self.reactions) + 1)
+        if (other := match(name, self.reactions)) and other != name:
+            raise InputError(f"the reactions '{other}' and '{name}' have the same name")
+        self.reactions[name] = copy.deepcopy(dict(table))
 
     def _check_new_name(self, name: str, what: str) -> None:
         check_name(name, what)
@@ -184,13 +197,16 @@ class Case:
         key, dot, tail = rest.partition(".")
         if canonical(head) == FLUIDS and tail:
             return f"{FLUIDS}.{choose(key, self.fluids, 'fluid')}.{tail}"
+        if canonical(head) == REACTIONS and tail and self.reactions and not match(head, self.options):
+            name = choose(key, self.reactions, "reaction")
+            return f"{REACTIONS}.{name}.{choose(tail, ReactionOptions.model_fields, 'key of a reaction')}"
         owner = match(head, self.options)
         option = match(key, self.options_class(owner).model_fields) if owner else None
         return f"{owner}.{option}{dot}{tail}" if option else None
 
     def _place(self, path: str) -> tuple[Holder, Written]:
         head = path.partition(".")[0]
-        return find_place(self.fluids if head == FLUIDS else self.options[head], path)
+        return find_place({FLUIDS: self.fluids, REACTIONS: self.reactions, **self.options}[head], path)
 
     def option(self, path: str) -> Written:
         """An option as written, or None."""
@@ -233,6 +249,7 @@ class Case:
             "title": self.title,
             "description": self.description,
             "fluids": copy.deepcopy(self.fluids),
+            REACTIONS: copy.deepcopy(self.reactions),
             "streams": streams,
             "units": {name: {"type": self.type_name(name), **table} for name, table in owners.items()},
             **defined,

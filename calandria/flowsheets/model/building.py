@@ -120,6 +120,7 @@ class Model:
                 siblings={other: built[other] for other in self.topology.options[name].attached_to()},
                 mentioned=self._mentioned[canonical(name)],
                 relaxed={p.partition(".")[2]: span for p, span in self.relaxed.items() if p.startswith(f"{name}.")},
+                reaction_package=case.reactions,
                 case_parameters=self.parameters,
                 **case.options[name],
             )
@@ -160,7 +161,8 @@ class Model:
             for part in (owner, *(block.state for block in inside if isinstance(block, StateBlockData))):
                 yield from ((name, part, check) for check in part.checks)
             if isinstance(owner, UnitData):
-                yield from ((name, owner, check) for check in owner.balance_checks() + owner.pressure_checks())
+                general = owner.balance_checks() + owner.pressure_checks() + owner.reaction_checks()
+                yield from ((name, owner, check) for check in general)
 
     def full_path(self, owner: str, path: str) -> str | None:
         """The path that a unit means by one of its own names or by `port.quantity`; None if it has no such port."""

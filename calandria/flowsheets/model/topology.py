@@ -12,6 +12,7 @@ from calandria.core.options import located
 from calandria.core.sizes import check_count
 from calandria.flowsheets.case.case import Case, check_name
 from calandria.properties.fluid import Fluid, read_fluid
+from calandria.properties.reactions.options import ReactionOptions
 from calandria.unit_models.framework.connections import SAME, Connection, source_fluid
 
 
@@ -45,6 +46,8 @@ class Topology:
         self.fluids: dict[str, Fluid] = {
             name: read_fluid(table, f"fluids.{name}") for name, table in case.fluids.items()
         }
+        for name, table in case.reactions.items():
+            ReactionOptions.read(table, f"reactions.{name}")  # A mistake is refused even if no unit uses the reaction.
         self.streams: dict[str, Stream] = {name: Stream() for name in case.stream_fluids}
         if not self.streams and not options:
             raise InputError("the case has no streams and no units")

@@ -13,7 +13,7 @@ from calandria.core.errors import InputError
 from calandria.core.names import canonical
 from calandria.core.options import Options, measured
 from calandria.correlations import pure_component as laws
-from calandria.properties.components import databank, errata, fits, names
+from calandria.properties.components import databank, errata, fits, formation_data, names
 from calandria.properties.components.antoine import Antoine, AntoineOptions
 from calandria.properties.components.condensation import STEAM_DRIFT, USUAL_DRIFT, HeatOfCondensation
 from calandria.properties.components.curves import Curve, tabulated
@@ -51,6 +51,9 @@ class Constants(Options):
     liquid_density: Annotated[float, measured(kinds.DENSITY)] | None = None
     liquid_viscosity: Annotated[float, measured(kinds.VISCOSITY)] | None = None
     surface_tension: Annotated[float, measured(kinds.SURFACE_TENSION)] | None = None
+    heat_of_formation: Annotated[float, measured(kinds.MOLAR_ENERGY)] | None = None
+    gibbs_energy_of_formation: Annotated[float, measured(kinds.MOLAR_ENERGY)] | None = None
+    standard_entropy: Annotated[float, measured(kinds.MOLAR_ENTROPY.positive)] | None = None
 
 
 class Component:
@@ -153,7 +156,19 @@ class Component:
     @cached_property
     def atoms(self) -> dict[str, float]:
         """The count of each element in a molecule. It is empty for a component of the user's own."""
-        return chemicals.simple_formula_parser(self._identity.formula) if self._identity else {}
+        return chemicals.simple_formula_parser(self.formula) if self.formula else {}
+
+    @property
+    def formula(self) -> str:
+        return self._identity.formula if self._identity else ""
+
+    def formation_data(self, kind: str) -> formation_data.FormationData:
+        """For a reaction in the "liquid" or the "vapour"."""
+        enthalpy, entropy, is_estimate = formation_data.tabulated(self.cas, False) if self.cas else (None, None, False)
+        notes = (f"the heat of formation of '{self.name}' is estimated (Joback)",) if is_estimate else ()
+        return formation_data.FormationData(
+            enthalpy, entropy and formation_data.entropy_of_formation(entropy, self.atoms), False, notes
+        )
 
     def ideal_gas_heat_capacity(self, temperature: Num) -> Num:
         return self.ideal_gas.heat_capacity(temperature)

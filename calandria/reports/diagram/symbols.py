@@ -132,6 +132,7 @@ _SHAPES: dict[str, Symbol] = {
             ),
         ),
     ),
+    "reactor": _in_line(_vessel(20, 40), "M-20-22h40M-20 22h40M-20-22L20 22M20-22L-20 22", 20, 40),
     "heater": _in_line(_circle(20), _COIL),
     "exchanger": Symbol(
         _circle(20),

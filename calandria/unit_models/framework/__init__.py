@@ -5,6 +5,7 @@ from calandria.core.publisher import shared, start
 from calandria.solver.tape import evaluate
 from calandria.unit_models.framework.connections import Connection, UnitOptions, inlet, outlet
 from calandria.unit_models.framework.energy import EnergyFlow, Heat, Work
+from calandria.unit_models.framework.generation import Generation
 from calandria.unit_models.framework.needs import (
     Consumption,
     Equipment,
@@ -23,6 +24,7 @@ __all__ = [
     "Declared",
     "EnergyFlow",
     "Equipment",
+    "Generation",
     "Heat",
     "HeatLoad",
     "HeatService",

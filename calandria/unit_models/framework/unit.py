@@ -1,7 +1,6 @@
 """The base of every unit model, in a Calandria flowsheet or a hand-written IDAES one."""
 
 import sys
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, ClassVar, Generic, cast, get_args
 
@@ -15,18 +14,22 @@ from pyomo.environ import Constraint, Expression
 from typing_extensions import TypeVar
 
 from calandria.core import kinds
-from calandria.core.algebra import Num, is_numeric, largest, positive_part, ratio
+from calandria.core.algebra import Num, is_numeric, largest, positive_part
 from calandria.core.declarations import Check
 from calandria.core.errors import InputError
 from calandria.core.formulas.terms import Term
-from calandria.core.names import canonical
+from calandria.core.names import canonical, choose
 from calandria.core.options import located
 from calandria.core.publisher import Publisher, as_expression, with_units
 from calandria.core.registry import Registry
 from calandria.core.written import Table
+from calandria.properties.fluid import Fluid
+from calandria.properties.reactions.options import ReactionOptions
+from calandria.properties.reactions.reaction import Reaction
 from calandria.properties.state import State
 from calandria.solver.scaling import AutomaticScaler
 from calandria.solver.tape import evaluate
+from calandria.unit_models.framework.balances import balance_checks
 from calandria.unit_models.framework.connections import (
     Connection,
     UnitOptions,
@@ -35,15 +38,12 @@ from calandria.unit_models.framework.connections import (
     source_fluid,
 )
 from calandria.unit_models.framework.energy import EnergyFlow, Heat, Work
+from calandria.unit_models.framework.generation import Generation
 from calandria.unit_models.framework.initialiser import UnitInitializer
 from calandria.unit_models.framework.needs import Consumption, HeatLoad, HeatService, Need
 
 if TYPE_CHECKING:
     import pandas as pd
-
-BALANCE_TOLERANCE = 1e-7
-_TYPICAL_ENTHALPY = 1e4
-"""In J/kg. It gives the energy balance a scale even where every stream's enthalpy happens to be near zero."""
 
 OptionsT = TypeVar("OptionsT", bound=UnitOptions, default=UnitOptions, covariant=True)
 
@@ -80,6 +80,7 @@ class UnitData(Publisher, UnitModelBlockData, Generic[OptionsT]):
 
     CONFIG = UnitModelBlockData.CONFIG()
     CONFIG.declare("property_package", ConfigValue(description="One for all streams, or a dict by port key"))
+    CONFIG.declare("reaction_package", ConfigValue(description="Reactions by name, each a table as in a case"))
     CONFIG.declare(
         "mentioned", ConfigValue(default=(), description="Quantities on demand to build, such as tray_duty.5")
     )
@@ -156,6 +157,21 @@ class UnitData(Publisher, UnitModelBlockData, Generic[OptionsT]):
     def sibling(self, name: str) -> "UnitData":
         """A unit that this one is attached to."""
         return self.config.siblings[name]
+
+    def bind_reactions(self, names: Iterable[str] | None, fluid: Fluid) -> list[Reaction]:
+        """The case's reactions of these names, or all of them, among the components of a fluid."""
+        tables = self.config.reaction_package
+        with located(self.local_name.strip("'")):
+            if not tables:
+                where = "[reactions.NAME] table" if self.config.states else "reaction_package"
+                raise InputError(f"there are no reactions; add a {where} with an equation")
+            chosen = [choose(name, tables, "reaction") for name in names or tables]
+            if repeated := [name for name in chosen if chosen.count(name) > 1]:
+                raise InputError(f"the reaction '{repeated[0]}' is listed twice")
+            return [
+                Reaction(name, ReactionOptions.read(tables[name], f"reactions.{name}"), fluid, self.parameters)
+                for name in chosen
+            ]
 
     def inner_state(self, name: str, like: State, phase: str | None = None) -> State:
         """A state inside the unit, of the same fluid as `like`. The unit must determine every mole fraction."""
@@ -275,6 +291,10 @@ class UnitData(Publisher, UnitModelBlockData, Generic[OptionsT]):
         """Heat and work into the unit, in W, for the check of its energy balance."""
         return 0.0
 
+    def generation(self) -> Generation | None:
+        """The reactions in the unit, if it has any, with their extents."""
+        return None
+
     def downstream_pressures(self, inlet: Connection) -> list[Num]:
         """The pressures into which an inlet has to flow unaided. The result warns if one is above the inlet's own.
 
@@ -341,29 +361,14 @@ class UnitData(Publisher, UnitModelBlockData, Generic[OptionsT]):
 
     def balance_checks(self) -> list[Check]:
         """Checks of the overall balances. They use only the ports, so they are independent of the unit's equations."""
-        net: dict[str, Num] = defaultdict(float)
-        energy, mass_scale, energy_scale = self.energy_input(), 0.0, abs(self.energy_input())
-        for connection in self.connections:
-            state, sign = self._states[connection.stream], 1 if connection.is_inlet else -1
-            for name, flow in zip(state.fluid.species, state.component_mass_flow.values(), strict=True):
-                net[name] = net[name] + sign * flow
-            energy = energy + sign * state.enthalpy_flow
-            mass_scale = mass_scale + state.mass_flow
-            energy_scale = energy_scale + abs(state.enthalpy_flow) + _TYPICAL_ENTHALPY * state.mass_flow
-        errors = {name: ratio(abs(flow), mass_scale, 1e-15) for name, flow in net.items()}
-        errors |= {"energy": ratio(abs(energy), energy_scale, 1e-9)} if self.connections else {}
-        message = "the {} balance is open by {{value}} of the flow"
-        return [
-            Check(
-                error,
-                message.format(name.replace("{", "(")),
-                kinds.NUMBER,
-                high=BALANCE_TOLERANCE,
-                severity="defect",
-                balance=name,
-            )
-            for name, error in errors.items()
-        ]
+        ports = [(1 if c.is_inlet else -1, self._states[c.stream]) for c in self.connections]
+        return balance_checks(ports, self.energy_input(), self.generation())
+
+    def reaction_checks(self) -> list[Check]:
+        """A warning for each doubt about the data that the unit's reactions have used."""
+        generation = self.generation()
+        notes = dict.fromkeys(note for r in (generation.reactions if generation else ()) for note in r.notes)
+        return [Check(1.0, n.replace("{", "("), kinds.NUMBER, high=0.0, severity="warning", topic=n) for n in notes]
 
     def pressure_checks(self) -> list[Check]:
         """A warning for each inlet that would have to flow into a higher pressure than its own."""

@@ -1,0 +1,41 @@
+"""What reactions make and use up inside a unit."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from calandria.core.algebra import Num, dot
+from calandria.properties.reactions.reaction import Reaction
+
+
+@dataclass(frozen=True)
+class Generation:
+    """The reactions in a unit, and how far each goes. The balance checks and the plant's start are drawn from it."""
+
+    reactions: Sequence[Reaction]
+    extents: Sequence[Num]
+    """In mol/s, over the whole unit."""
+    liquid_share: Num = 0.0
+    """One where a liquid reacts, and zero where a gas does."""
+
+    @property
+    def stoichiometry(self) -> list[dict[str, float]]:
+        """For each reaction, the coefficient of each species that takes part."""
+        return [
+            {reaction.fluid.species[place]: value for place, value in reaction.taking_part.items()}
+            for reaction in self.reactions
+        ]
+
+    @property
+    def flows(self) -> dict[str, Num]:
+        """The mol/s made of each species that takes part, negative for one that is used up."""
+        made: dict[str, Num] = defaultdict(float)
+        for coefficients, extent in zip(self.stoichiometry, self.extents, strict=True):
+            for species, coefficient in coefficients.items():
+                made[species] = made[species] + coefficient * extent
+        return dict(made)
+
+    @property
+    def heat(self) -> Num:
+        """In W, what the reactions take up beyond the change in the streams' own enthalpies."""
+        return dot(self.extents, [reaction.heat(self.liquid_share) for reaction in self.reactions])
