@@ -49,7 +49,7 @@ class Reaction:
         self, name: str, options: ReactionOptions, fluid: Fluid, parameters: Mapping[str, Term] | None = None
     ) -> None:
         self.name, self.options, self.fluid = name, options, reacting_mixture(fluid)
-        self._parameters = parameters or {}
+        self.parameters = parameters or {}
         equation = Equation.read(options.equation)
         with located(f"reactions.{name}.equation"):
             self.coefficients, self.first_reactant = equation.coefficients(self.fluid.data)
@@ -130,7 +130,12 @@ class Reaction:
         if (text := self.options.equilibrium_constant) is None:
             return None
         with located(f"reactions.{self.name}.equilibrium_constant"):
-            return Function(str(text), {"temperature": kinds.TEMPERATURE}, self._parameters)
+            return Function(str(text), {"temperature": kinds.TEMPERATURE}, self.parameters)
+
+    @property
+    def constant_dimensions(self) -> Dimensions:
+        """Those of the user's equilibrium constant. One from formation data is taken as a plain number."""
+        return self._own_constant.dimensions if self._own_constant else PLAIN
 
     @cached_property
     def basis(self) -> Basis:
