@@ -1,6 +1,7 @@
 """What a model declares about itself. Paths, checks, reports and studies are all derived from these."""
 
 import math
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
@@ -70,3 +71,8 @@ class Check:
     """The species, or "energy", if the value is the relative error of a unit's overall balance."""
     limits_search: bool = False
     """Whether an optimum must pass this check, although a simulation that does not is only warned."""
+    audit: Callable[[], bool] | None = None
+    """A numeric test that every solution must pass, for an `audit` to run in place of the stream's own examination.
+
+    It reads the variables. If they are wrong, it starts them again and returns True.
+    """

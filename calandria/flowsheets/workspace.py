@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from numbers import Real
 
 from calandria.core.deadline import deadline
-from calandria.core.errors import InputError, TimeLimitError
+from calandria.core.errors import ConvergenceError, InfeasibleError, InputError, TimeLimitError
 from calandria.core.measures import SI
 from calandria.core.names import canonical
 from calandria.core.sizes import flatten
@@ -27,6 +27,8 @@ from calandria.flowsheets.results.optimum import Optimum
 from calandria.flowsheets.results.result import Result
 from calandria.flowsheets.solving.external import DEFAULT_SOLVER, solve_externally
 from calandria.flowsheets.solving.simulator import Simulator, Solution
+from calandria.properties.mixture.fluid import Mixture
+from calandria.properties.mixture.state import HELD_AS_ONE
 from calandria.solver.diagnosis import structure
 from calandria.solver.newton import Clock
 
@@ -288,6 +290,25 @@ class Workspace:
         return not (parts.missing or parts.excess)
 
     def solve(self, clock: Clock, solver: str = DEFAULT_SOLVER) -> Solution:
+        try:
+            solution = self._solve(clock, solver)
+        except (ConvergenceError, InfeasibleError):
+            if not self._allow_second_liquids():
+                raise
+        else:
+            if not (any(f.check.message == HELD_AS_ONE for f in solution.warnings) and self._allow_second_liquids()):
+                return solution
+        return self._solve(clock, solver)
+
+    def _allow_second_liquids(self) -> bool:
+        """Give the equations of a second liquid to each fluid that has proved to need them. Returns whether any did."""
+        fluids = self.model.topology.fluids
+        lacking = [name for name, fluid in fluids.items() if isinstance(fluid, Mixture) and fluid.lacks_second_liquid]
+        for name in lacking:
+            self._change_option(f"fluids.{name}.second_liquid", True)
+        return bool(lacking)
+
+    def _solve(self, clock: Clock, solver: str) -> Solution:
         clock.tell("Building the model")
         with self.timed_by(clock):
             self._settle_compositions()

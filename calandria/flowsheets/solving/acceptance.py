@@ -13,6 +13,7 @@ from calandria.solver.system import Vector
 
 _EXACTLY_MET, _ROUGHLY_MET = 1e-8, 1e-3
 """The relative miss of a specification above which the solve goes on, and that above which it is no solution."""
+_FURTHER_TESTS = 3  # Once the audits are spent, a point that fails a numeric test is solved again this often at most.
 
 
 @dataclass(frozen=True)
@@ -35,14 +36,18 @@ def examine(section: Section, attempt: Attempt, clock: Clock, audits: int = 3) -
     """None if the attempt has not converged. A stream in a doubtful phase is flashed again, up to `audits` times."""
     if not attempt.converged:
         return None
-    attempt = _sharpened(section, attempt, clock)
-    if _largest_miss(section, attempt.x) > _ROUGHLY_MET or section.compiled.unmet_equations(attempt.x, section.paths):
+    attempt, miss = _sharpened(section, attempt, clock)
+    if miss > _ROUGHLY_MET or section.compiled.unmet_equations(attempt.x, section.paths):
         return None
     system = section.compiled.system
     values, findings, imbalances = section.compiled.examine(attempt.x)
     applies = section.model.applies
     findings = [f for f in findings if f.owner in section.owners and applies(f.owner, f.check, section.paths)]
-    if audits and _start_doubtful_states_again(section, attempt.x, findings):
+    if _fails_a_numeric_test(section, attempt.x, findings) or (
+        audits > 0 and _start_doubtful_states_again(section, attempt.x, findings)
+    ):
+        if audits <= -_FURTHER_TESTS:
+            return None
         return examine(section, newton(section.problem, system.read(), section.targets, clock), clock, audits - 1)
     fault: CalandriaError | None = None
     broken = None
@@ -55,10 +60,19 @@ def examine(section: Section, attempt: Attempt, clock: Clock, audits: int = 3) -
     return Examination(attempt.x, values, warnings, imbalances, fault, broken)
 
 
+def _fails_a_numeric_test(section: Section, x: Vector, findings: list[Finding]) -> bool:
+    """Run the tests that no solution may skip, as for a second liquid. If any fails, the model holds a new start."""
+    if not (tests := [finding.check.audit for finding in findings if finding.check.audit]):
+        return False
+    section.compiled.system.write(x)
+    failed = [test() for test in tests]
+    return any(failed)
+
+
 def _start_doubtful_states_again(section: Section, x: Vector, findings: list[Finding]) -> bool:
     """Returns whether any state was wrong. The model then holds a new start."""
     on_states = [(f, f.part) for f in findings if isinstance(f.part, State)]
-    suspects = {id(state): state for f, state in on_states if f.check.severity == "audit"}
+    suspects = {id(state): state for f, state in on_states if f.check.severity == "audit" and not f.check.audit}
     units = section.model.units
     false = [(units[f.owner], state) for f, state in on_states if f.check.severity == "defect" and f.owner in units]
     if any(f.check.severity == "error" for f in findings):
@@ -70,12 +84,13 @@ def _start_doubtful_states_again(section: Section, x: Vector, findings: list[Fin
     return any(unit.avoid_false_state(state) for unit, state in false) or any(were_wrong)
 
 
-def _sharpened(section: Section, attempt: Attempt, clock: Clock) -> Attempt:
-    """A pinched exchanger's UA is so steep in its temperatures that it needs more digits of them than usual."""
+def _sharpened(section: Section, attempt: Attempt, clock: Clock) -> tuple[Attempt, float]:
+    """The attempt and its miss. A pinched exchanger's UA is so steep that it needs more digits than usual."""
     if (miss := _largest_miss(section, attempt.x)) <= _EXACTLY_MET:
-        return attempt
+        return attempt, miss
     closer = newton(section.problem, attempt.x, section.targets, clock, iterations=6, tolerance=0.0)
-    return closer if closer.converged and _largest_miss(section, closer.x) < miss else attempt
+    closer_miss = _largest_miss(section, closer.x) if closer.converged else miss
+    return (closer, closer_miss) if closer_miss < miss else (attempt, miss)
 
 
 def _largest_miss(section: Section, x: Vector) -> float:

@@ -170,6 +170,10 @@ class Component:
             enthalpy, entropy and formation_data.entropy_of_formation(entropy, self.atoms), False, notes
         )
 
+    @property
+    def is_hydrocarbon(self) -> bool:
+        return self.atoms.keys() == {"C", "H"}
+
     def ideal_gas_heat_capacity(self, temperature: Num) -> Num:
         return self.ideal_gas.heat_capacity(temperature)
 

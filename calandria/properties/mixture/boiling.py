@@ -25,12 +25,12 @@ class Boiling:
     temperature: float | None
     pressure: float | None
 
-    def _conditions(self, position: float) -> tuple[float, float]:
+    def conditions(self, position: float) -> tuple[float, float]:
         if self.temperature:
             return self.temperature, math.exp(-position)
         return math.exp(position), self.pressure or 0.0
 
-    def _position(self, phase: Phase) -> float:
+    def position(self, phase: Phase) -> float:
         return -math.log(phase.pressure) if self.temperature else math.log(phase.temperature)
 
     def _position_limits(self) -> list[float]:
@@ -38,39 +38,52 @@ class Boiling:
             return [-math.log(limit) for limit in reversed(self.fluid.pressure_range)]
         return [math.log(limit) for limit in self.fluid.temperature_range]
 
+    def rough_position(self) -> float | None:
+        """The position that the first estimates of K give."""
+        low, high = self._position_limits()
+
+        def first_imbalance(at: float) -> float:
+            return imbalance(self.z, k_values(self.fluid.first_ln_k(*self.conditions(at))), self.fraction)
+
+        rough = find_root(first_imbalance, (low + high) / 2, 1.0, low, high, 1e-4)
+        return math.log(300.0) if rough is None and not self.temperature else rough
+
     def by_substitution(self) -> Flash | None:
         """Find the position roughly from the first estimates of K, and then with K converged at each trial.
 
         With an equation of state this can miss an answer, or find a false one. `BoundarySearch` makes sure.
         """
-        fluid, z, (low, high) = self.fluid, self.z, self._position_limits()
-
-        def first_imbalance(at: float) -> float:
-            return imbalance(z, k_values(fluid.first_ln_k(*self._conditions(at))), self.fraction)
-
-        rough = find_root(first_imbalance, (low + high) / 2, 1.0, low, high, 1e-4)
-        position = math.log(300.0) if rough is None and not self.temperature else rough
-        if position is None:
+        if (position := self.rough_position()) is None:
             return None
-        flash = Flash(fluid, z, fluid.first_ln_k(*self._conditions(position)))
+        flash = Flash(self.fluid, self.z, self.fluid.first_ln_k(*self.conditions(position)))
+        return flash if self.converge(flash, position) else None
+
+    def converge(self, flash: Flash, position: float) -> bool:
+        """Move a flash from a position to the answer. Returns whether it got there."""
 
         def converged_imbalance(at: float) -> float:
-            flash.converge(*self._conditions(at), self.fraction)
-            return imbalance(z, k_values(flash.ln_k), self.fraction)
+            flash.converge(*self.conditions(at), self.fraction)
+            return imbalance(self.z, k_values(ln_k_values(flash.liquid, flash.vapour)), self.fraction)
 
-        found = find_root(converged_imbalance, position, 0.2 if self.temperature else 0.01, low, high, 1e-5)
+        found = self.search(converged_imbalance, position)
         # A large residual means that the search has found a jump, where a phase ceases to exist, and not a root.
         if found is None or abs(converged_imbalance(found)) > 0.01:
-            return None
+            return False
+        low, high = self._position_limits()
         found = find_root(converged_imbalance, found, 2e-5, low, high, 1e-13)
-        return flash if found is not None and abs(converged_imbalance(found)) < 1e-7 and flash.is_real_split else None
+        return found is not None and abs(converged_imbalance(found)) < 1e-7 and flash.is_real_split
+
+    def search(self, excess: Callable[[float], float], position: float) -> float | None:
+        """Roughly, the nearest position at which a function that rises with it changes sign."""
+        low, high = self._position_limits()
+        return find_root(excess, position, 0.2 if self.temperature else 0.01, low, high, 1e-5)
 
     def near(self, liquid: Phase, vapour: Phase, make: Callable[..., Phase]) -> Flash | None:
         """Solve by Newton's method from a nearby answer. Where no two phases exist, this fails quickly."""
         fluid, (low, high) = self.fluid, self._position_limits()
 
         def conditions(unknowns: np.ndarray) -> tuple[float, float]:
-            return self._conditions(min(max(float(unknowns[0]), low), high))
+            return self.conditions(min(max(float(unknowns[0]), low), high))
 
         def residuals(unknowns: np.ndarray) -> list[float]:
             k = k_values(unknowns[1:].tolist())
@@ -80,7 +93,7 @@ class Boiling:
 
         options = {"maxfev": 10 * (len(self.z) + 3), "factor": 0.1, "xtol": 1e-12}
         try:
-            found = root(residuals, [self._position(liquid), *ln_k_values(liquid, vapour)], options=options)
+            found = root(residuals, [self.position(liquid), *ln_k_values(liquid, vapour)], options=options)
         except (ArithmeticError, ValueError):
             return None
         if not np.abs(found.fun).max() < 1e-10:

@@ -17,11 +17,10 @@ from calandria.core.measures import show
 from calandria.properties.mixture.boiling import Boiling
 from calandria.properties.mixture.flash import (
     DISTINCT,
-    ON_BRANCH,
     TwoPhaseEquilibrium,
     two_phase_equilibrium,
 )
-from calandria.properties.mixture.phase import MixtureLaws, Phase, distinctness
+from calandria.properties.mixture.phase import ON_BRANCH, MixtureLaws, Phase, distinctness
 from calandria.properties.mixture.saturation_curve import GAP, LN_P, LN_T, Equations, SaturationCurve
 from calandria.properties.mixture.stability import TangentPlane
 

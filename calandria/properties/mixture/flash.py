@@ -8,16 +8,15 @@ from scipy.optimize import brentq, root
 
 from calandria.core.algebra import Num, dot
 from calandria.properties.equilibrium import Equilibrium, molar_average
-from calandria.properties.mixture.phase import MixtureLaws, Phase, distinctness, ln_k_values
+from calandria.properties.mixture.phase import ON_BRANCH, MixtureLaws, Phase, distinctness, ln_k_values
 from calandria.properties.mixture.stability import UNSTABLE, TangentPlane
+from calandria.properties.mixture.two_liquids import TwoLiquids
 
 SATURATION_SLOPE = 4.0
 """Outside the two-phase region every ln K is shifted alike, by this much for each unit of `saturation`.
 The value makes enthalpy rise with `saturation` at about the same rate on both sides of a phase boundary."""
 DISTINCT = 1e-3
 """The least `distinctness` at which a liquid and a vapour count as two phases."""
-ON_BRANCH = 1e-7
-"""The most `off_branch` at which a phase counts as real."""
 _TOLERANCE = 1e-11  # A flash has converged when no ln K changes by more than this.
 
 
@@ -31,6 +30,11 @@ class MixtureEquilibrium(Equilibrium):
     ln_k: list[float]
     """These include the shift that holds an absent phase at its first drop or bubble. Empty if a phase was named."""
     converged: bool = True
+
+    @property
+    def heavy_liquid_fraction(self) -> float:
+        """The share of all the moles that is in the denser of two liquids. It is zero if there are not two."""
+        return (1 - self.vapour_fraction) * self.liquid.heavy_share if isinstance(self.liquid, TwoLiquids) else 0.0
 
 
 @dataclass(kw_only=True)
@@ -65,7 +69,7 @@ def imbalance(z: Sequence[float], k: Sequence[float], vapour_fraction: float) ->
     return math.log(sum(y) / sum(x))
 
 
-def _saturation(z: Sequence[float], k: Sequence[float]) -> float:
+def saturation_from(z: Sequence[float], k: Sequence[float]) -> float:
     """The vapour fraction that the K values give, extended below 0 and above 1 as `State.saturation` is."""
     if (at_bubble := imbalance(z, k, 0.0)) <= 0:
         return at_bubble / SATURATION_SLOPE
@@ -97,12 +101,7 @@ class Flash:
         """
 
         def change_from(ln_k: Sequence[float]) -> list[float]:
-            k = k_values(ln_k)
-            self.saturation = _saturation(self.z, k) if vapour_fraction is None else vapour_fraction
-            x, y = map(normalised, split(self.z, k, min(max(self.saturation, 0.0), 1.0)))
-            self.liquid = self.make("liquid", temperature, pressure, x)
-            self.vapour = self.make("vapour", temperature, pressure, y)
-            self.ln_k = ln_k_values(self.liquid, self.vapour)
+            self.ln_k = self._next_ln_k(k_values(ln_k), temperature, pressure, vapour_fraction)
             change = [new - old for new, old in zip(self.ln_k, ln_k, strict=True)]
             self.converged = not max(map(abs, change)) > _TOLERANCE
             return change
@@ -111,14 +110,22 @@ class Flash:
             self._substitute(change_from, iterations)
             if self.converged:
                 return
-            before, options = self.ln_k, {"maxfev": 10 * (len(self.z) + 3), "xtol": 1e-13}
+            before, options = self.ln_k, {"maxfev": 10 * (len(self.ln_k) + 3), "xtol": 1e-13}
             change_from(root(lambda ln_k: change_from(ln_k.tolist()), before, options=options).x.tolist())
             if self.converged:
                 return
             change_from(before)
 
+    def _next_ln_k(self, k: list[float], temperature: float, pressure: float, fraction: float | None) -> list[float]:
+        """Make the phases that these K values give, and return the K values of those phases."""
+        self.saturation = saturation_from(self.z, k) if fraction is None else fraction
+        x, y = map(normalised, split(self.z, k, min(max(self.saturation, 0.0), 1.0)))
+        self.liquid = self.make("liquid", temperature, pressure, x)
+        self.vapour = self.make("vapour", temperature, pressure, y)
+        return ln_k_values(self.liquid, self.vapour)
+
     def _substitute(self, change_from: Callable[[list[float]], list[float]], iterations: int) -> None:
-        last, damping = [0.0] * len(self.z), 1.0
+        last, damping = [0.0] * len(self.ln_k), 1.0
         for iteration in range(1, iterations):
             change = change_from(self.ln_k)
             if self.converged:
@@ -186,7 +193,7 @@ def flash_at(
     fluid: MixtureLaws, z: Sequence[float], temperature: float, pressure: float, near: MixtureEquilibrium | None = None
 ) -> TwoPhaseEquilibrium:
     """The state at a temperature and a pressure. A doubtful answer from a cubic is tested for stability."""
-    if near and 0 < near.vapour_fraction < 1 and abs(near.temperature / temperature - 1) < 0.01:
+    if near and near.ln_k and 0 < near.vapour_fraction < 1 and abs(near.temperature / temperature - 1) < 0.01:
         flash = Flash(fluid, z, near.ln_k)
         flash.converge(temperature, pressure)
         if flash.is_real_split:

@@ -23,6 +23,7 @@ from calandria.properties.mixture.cautions import ActivityCautions, Cautions, Cu
 from calandria.properties.mixture.flash import MixtureEquilibrium, TwoPhaseEquilibrium, flash_at, one_phase_equilibrium
 from calandria.properties.mixture.phase import MixtureLaws, Phase
 from calandria.properties.mixture.state import MixtureState
+from calandria.properties.mixture.three_phase import boiling_with_liquids, flash_with_liquids, settle
 
 T = TypeVar("T")
 
@@ -31,11 +32,13 @@ _COLD = 0.55  # The reduced temperature of `cold_volumes`.
 
 # Each pass round a recycle asks for the same boiling points, and it is slow to find that one does not exist.
 @lru_cache(maxsize=64)
-def _boiling(problem: Boiling) -> TwoPhaseEquilibrium | None:
-    if problem.fluid.has_root:
-        found = BoundarySearch(problem).solve()
-    else:
-        found = flash.equilibrium() if (flash := problem.by_substitution()) else None
+def _boiling(problem: Boiling, holds_one_liquid: bool) -> TwoPhaseEquilibrium | None:
+    def with_one_liquid() -> TwoPhaseEquilibrium | None:
+        if problem.fluid.has_root:
+            return BoundarySearch(problem).solve()
+        return flash.equilibrium() if (flash := problem.by_substitution()) else None
+
+    found = with_one_liquid() if holds_one_liquid else boiling_with_liquids(problem, with_one_liquid)
     return replace(found, boiled_at="temperature" if problem.temperature else "pressure") if found else None
 
 
@@ -46,12 +49,16 @@ class MixtureOptions(Options):
         min_length=1, max_length=MAX_COMPONENTS, description="names, synonyms, formulas or CAS numbers"
     )
     constants: dict[str, Constants] = Field({}, description="your own data, by component")
+    second_liquid: bool | None = Field(
+        None, description="false holds the liquid to one phase, and warns where it would split; by default it may split"
+    )
 
 
 class Mixture(MixtureLaws):
     """A fluid of any list of components. It looks up their data, and runs the flashes on a subclass's laws."""
 
     Options: ClassVar[type[MixtureOptions]] = MixtureOptions
+    options: MixtureOptions
     State = MixtureState
     has_boiling_points = True
     temperature_range = (10.0, 3500.0)
@@ -80,6 +87,15 @@ class Mixture(MixtureLaws):
     @property
     def identities(self) -> dict[str, Identity | None]:
         return {component.name: component.identity for component in self.data}
+
+    @cached_property
+    def may_split(self) -> bool:
+        asked = self.options.second_liquid
+        return bool(self.partly_miscible) if asked is None else asked and len(self.data) > 1
+
+    @property
+    def _holds_one_liquid(self) -> bool:
+        return self.options.second_liquid is False
 
     def prepare(self) -> None:
         """Look up the model's own parameters."""
@@ -110,7 +126,7 @@ class Mixture(MixtureLaws):
         found = super().flash(mole_fraction, phase=phase, near=near, **conditions)
         assert isinstance(found, MixtureEquilibrium)
         if not found.converged:
-            raise ConvergenceError(f"the {self.model} flash does not converge; the liquid may split in two there")
+            raise ConvergenceError(f"the {self.model} flash does not converge at these conditions")
         return found
 
     def refusal(self, z: Sequence[float], given: Mapping[str, float]) -> CalandriaError:
@@ -128,8 +144,14 @@ class Mixture(MixtureLaws):
         near: Equilibrium | None = None,
     ) -> MixtureEquilibrium:
         if phase is None:
-            return flash_at(self, z, temperature, pressure, near if isinstance(near, MixtureEquilibrium) else None)
-        return one_phase_equilibrium(self.single_phase(phase, temperature, pressure, z))
+            near = near if isinstance(near, MixtureEquilibrium) else None
+            return (flash_at if self._holds_one_liquid else flash_with_liquids)(self, z, temperature, pressure, near)
+        whole = self.single_phase(phase, temperature, pressure, z)
+        return one_phase_equilibrium(self.settle(whole) if phase == "liquid" else whole)
+
+    def settle(self, liquid: Phase) -> Phase:
+        """The same liquid if it is stable, and otherwise the `TwoLiquids` into which it splits."""
+        return liquid if self._holds_one_liquid else settle(liquid)
 
     def boiling(
         self,
@@ -139,7 +161,7 @@ class Mixture(MixtureLaws):
         temperature: float | None = None,
         pressure: float | None = None,
     ) -> TwoPhaseEquilibrium | None:
-        return _boiling(Boiling(self, tuple(z), vapour_fraction, temperature, pressure))
+        return _boiling(Boiling(self, tuple(z), vapour_fraction, temperature, pressure), self._holds_one_liquid)
 
     def equilibrium_range(self, component: Component) -> tuple[float, float] | None:
         """The temperatures over which a component's volatility is backed by data."""

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from calandria.core.algebra import ATMOSPHERE, GAS_CONSTANT, Num, dot, exp, log, maximum, minimum, sqrt
+from calandria.core.algebra import ATMOSPHERE, GAS_CONSTANT, Num, dot, exp, largest, log, maximum, minimum, sqrt
 from calandria.core.declarations import Check
 from calandria.correlations.dense_fluids import HOTTEST_TAIT, lee_kesler_compressibility
 from calandria.properties.components.component import Component
@@ -14,8 +14,11 @@ from calandria.properties.mixture.liquid_volume import LiquidVolume, by_costald_
 
 DENSITY_ERROR = 0.03
 """A density has a warning where its relative error is known to pass this."""
+ON_BRANCH = 1e-7
+"""The most `off_branch` at which a phase counts as real."""
 QUANTUM_GAS = -0.1
 """Only hydrogen and helium have acentric factors below this."""
+_PLENTIFUL = 0.1  # Below this mole fraction in a liquid, a liquefied gas stays dissolved.
 _DENSE_PRESSURE = 0.5  # Above this reduced pressure, a vapour counts as dense.
 
 
@@ -72,6 +75,11 @@ class Phase(PhaseProperties):
     def is_cold_liquid(self) -> bool:
         """With numbers: whether this is a liquid so far below its critical point that it cannot stand for a vapour."""
         return self.is_condensed
+
+    @property
+    def layers(self) -> "list[tuple[Num, Phase]]":
+        """The one or two phases that this consists of, lighter first, each with its share of the moles."""
+        return [(1.0, self)]
 
     def _of_each_component(self, law: str) -> list[Num]:
         return [getattr(component, law)(self.temperature) for component in self.fluid.data]
@@ -164,6 +172,37 @@ class MixtureLaws(Fluid):
     """The molar volume of each component as a liquid well below its critical point."""
     has_root = False
     """Whether each phase needs a variable for its density, as it does with an equation of state."""
+    lacks_second_liquid = False
+    """Set when a stream that has no equations for a second liquid is found to have one."""
+
+    @property
+    def partly_miscible(self) -> Sequence[int]:
+        """The places of the components that belong to a pair which can form two liquids."""
+        return ()
+
+    @property
+    def liquefied_gases(self) -> Sequence[int]:
+        """The places of the gases that form a second liquid only where they are cold and plentiful."""
+        return ()
+
+    @property
+    def may_split(self) -> bool:
+        """Whether its streams have equations for a second liquid."""
+        return False
+
+    def rich_in_liquefied_gas(self, temperature: Num, x: Sequence[Num]) -> Num:
+        """Positive where a liquid of this composition must be tested for a split that one of those gases causes."""
+        return largest(
+            minimum(minimum(x[i] - _PLENTIFUL, 1 - 1e-6 - x[i]), 1.1 - temperature / self.data[i].critical_temperature)
+            for i in self.liquefied_gases
+        )
+
+    def may_leave(self, liquid: Phase) -> list[int]:
+        """With numbers: the components from which to look for another liquid beside this one, if any."""
+        layers = (layer.mole_fraction for _, layer in liquid.layers)
+        is_rich = self.liquefied_gases and any(self.rich_in_liquefied_gas(liquid.temperature, x) > 0 for x in layers)
+        is_asked_for = self.may_split and not self.partly_miscible
+        return list(range(len(self.data)) if is_rich or is_asked_for else self.partly_miscible)
 
     def phase(
         self,
@@ -228,4 +267,4 @@ def ln_k_values(liquid: Phase, vapour: Phase) -> list[Num]:
 
 def distinctness(liquid: Phase, vapour: Phase) -> Num:
     """How far two phases differ in density. It is zero at an equation of state's trivial solution, with every K = 1."""
-    return 1 - liquid.packing_ratio(vapour) if hasattr(liquid, "packing_ratio") else 1.0
+    return 1 - (1 + liquid.expansion) / (1 + vapour.expansion) if liquid.fluid.has_root else 1.0

@@ -1,33 +1,45 @@
 """The flash equations of a mixture's stream."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cached_property
 from math import isclose
+from types import MappingProxyType
 
+import numpy as np
 from pyomo.environ import Constraint, Param
 
 from calandria.core import kinds
 from calandria.core.algebra import Num, clip, exp, log, maximum, minimum
-from calandria.core.declarations import Check
+from calandria.core.declarations import Check, Declared
+from calandria.core.errors import CalandriaError
 from calandria.core.publisher import Publisher, shared, start
 from calandria.properties.equilibrium import Equilibrium, existing
 from calandria.properties.mixture.boiling_estimate import BoilingEstimate
 from calandria.properties.mixture.boundaries import CLEARLY_DISTINCT, is_true_boundary
 from calandria.properties.mixture.flash import (
     DISTINCT,
-    ON_BRANCH,
     SATURATION_SLOPE,
     MixtureEquilibrium,
     TwoPhaseEquilibrium,
     normalised,
     split,
 )
-from calandria.properties.mixture.phase import MixtureLaws, Phase, distinctness, ln_k_values
-from calandria.properties.state import State
+from calandria.properties.mixture.liquid_split import LiquidSplit
+from calandria.properties.mixture.phase import ON_BRANCH, MixtureLaws, Phase, distinctness, ln_k_values
+from calandria.properties.mixture.three_phase import have_same_fugacities, is_stable, layered
+from calandria.properties.mixture.two_liquids import TRACE, TwoLiquids
+from calandria.properties.state import PER_TRACE, State
 from calandria.solver.tape import evaluate
 
 _ON_BOUNDARY = 1e-11  # A state is at its bubble or dew point if `saturation` is this close to 0 or 1.
+_AUDIT_MARGIN = 1e-6  # A saturated liquid from a decanter is stable only to the accuracy of the solve.
 _HIGH_PRESSURE = 25.0  # Where a vapour's `expansion` is below this, a boundary may be false or retrograde.
+_THIRD_LIQUID = "a third liquid would form, and a stream holds only two, so the result is not reliable"
+HELD_AS_ONE = (
+    "the liquid would split in two, but is treated as one phase, so the result is not reliable; "
+    "give the fluid `second_liquid = true`"
+)
 
 
 class MixtureState(State):
@@ -37,11 +49,24 @@ class MixtureState(State):
     instead, which holds the absent phase at the composition of its first bubble or drop.
     """
 
+    QUANTITIES = {
+        **State.QUANTITIES,
+        "heavy_liquid_fraction": Declared(
+            kinds.MOLE_FRACTION, "of all the moles, in the denser of two liquids; 0 unless there are two"
+        ),
+        "light_liquid_mole_fraction": Declared(kinds.MOLE_FRACTION, "if there are two liquids", per="component"),
+        "heavy_liquid_mole_fraction": Declared(kinds.MOLE_FRACTION, "if there are two liquids", per="component"),
+    }
+
     fluid: MixtureLaws
     liquid: Phase | None
     vapour: Phase | None
+    layers: LiquidSplit | None = None
+    """The equations of the liquid's two layers, if the fluid may split."""
     _boiled_at: str | None = None
     """The condition that was held, if the state was last started from a vapour fraction."""
+    _audited: np.ndarray | None = None
+    """The conditions at which the liquid was last tested for stability."""
 
     def build(self) -> None:
         if self.phase:
@@ -51,14 +76,24 @@ class MixtureState(State):
             self._build_flash()
         self.add_enthalpy_equation()
         self._build_checks()
+        if self.liquid and (self.fluid.may_split or self.fluid.partly_miscible or self.fluid.liquefied_gases):
+            self._build_stability_checks(self.liquid)
 
     def _phase(self, kind: str, mole_fraction: list[Num]) -> Phase:
+        if self.fluid.has_root:
+            self.block.add_component(f"{kind}_reach", Param(initialize=1.0, mutable=True))
+        if kind == "liquid" and self.fluid.may_split:
+            self.layers = LiquidSplit(self, self.block, mole_fraction, lambda layer, x: self._layer(kind, layer, x))
+            return self.layers.liquid
+        return self._layer(kind, "light", mole_fraction)
+
+    def _layer(self, kind: str, layer: str, mole_fraction: list[Num]) -> Phase:
         if not self.fluid.has_root:
             return self.fluid.phase(kind, self.temperature, self.pressure, mole_fraction)
-        root = self.unknown(f"{kind}_root", kinds.RATIO)
-        self.block.add_component(f"{kind}_reach", reach := Param(initialize=1.0, mutable=True))
+        name = "heavy_liquid" if layer == "heavy" else kind
+        root, reach = self.unknown(f"{name}_root", kinds.RATIO), self.block.component(f"{kind}_reach")
         phase = self.fluid.phase(kind, self.temperature, self.pressure, mole_fraction, root, reach)
-        self.block.add_component(f"{kind}_equation_of_state", Constraint(expr=phase.root_residual == 0))
+        self.block.add_component(f"{name}_equation_of_state", Constraint(expr=phase.root_residual == 0))
         return phase
 
     def _build_flash(self) -> None:
@@ -79,8 +114,6 @@ class MixtureState(State):
         # This is one between the bubble and dew points, and falls steeply outside them.
         two_phase = 1 - 1e6 * abs(self.saturation - self.vapour_fraction)
         self.checks += self.fluid.range_checks(self.temperature, self.z, None if self.phase else two_phase)
-        if self.liquid:
-            self.checks += self.fluid.liquid_checks([self.liquid], 1e6 * (1 - self.vapour_fraction))
         if not self.fluid.has_root:
             return
         off_branch = self.blend("off_branch") * self.when_flowing
@@ -97,6 +130,28 @@ class MixtureState(State):
             # A supercritical fluid close to its critical density lies only just outside the range, and is a true state.
             within = 1 - 1e11 * abs(self.saturation - self.vapour_fraction)
             self.require(distinctness(self.liquid, self.vapour), message, low=DISTINCT, when=within)
+
+    def _build_stability_checks(self, liquid: Phase) -> None:
+        """The equations do not prove that the liquid is stable, so each solution is tested numerically."""
+        self.block.hides_a_liquid = Param(initialize=0.0, mutable=True)
+        may_be_wrong: Num = 1.0
+        if not (self.layers or self.fluid.partly_miscible):
+            is_rich = self.fluid.rich_in_liquefied_gas(self.temperature, liquid.mole_fraction)
+            may_be_wrong = minimum(is_rich, 1.01 - self.saturation) + self.block.hides_a_liquid
+        self.checks.append(Check(may_be_wrong, "", kinds.NUMBER, high=0, severity="audit", audit=self._audit_liquids))
+        message = _THIRD_LIQUID if self.layers else HELD_AS_ONE
+        self.warn_unless(self.block.hides_a_liquid, message, high=0.5, when=self.when_flowing, topic=message)
+
+    @cached_property
+    def heavy_liquid_fraction(self) -> Num:
+        if not self.layers:
+            return 0.0
+        share = self.layers.liquid.heavy_share
+        are_two = clip(minimum(share, 1 - share) / TRACE - 1, 0.0, 1.0)
+        return (1 - self.vapour_fraction) * share * are_two
+
+    # `publish_paths` gives these their paths, where there can be two liquids.
+    light_liquid_mole_fraction = heavy_liquid_mole_fraction = MappingProxyType[str, Num]({})
 
     def open_paths(self, mentioned: Iterable[str]) -> None:
         super().open_paths(mentioned)
@@ -129,11 +184,20 @@ class MixtureState(State):
     def publish_paths(self) -> None:
         """Only a flowsheet's streams warn about data. A state inside a unit, such as a dew point, may never be met."""
         super().publish_paths()
+        if self.layers:
+            # As with the vapour fraction, a given share of zero puts the stream where the second liquid appears.
+            handle = (1 - self.vapour_fraction) * self.layers.layering
+            self.publish("heavy_liquid_fraction", self.heavy_liquid_fraction, handle=handle)
+            when = dict.fromkeys(self.fluid.components, PER_TRACE * self.heavy_liquid_fraction)
+            for name, (_, layer) in zip(("light", "heavy"), self.layers.liquid.layers, strict=True):
+                fractions = dict(zip(when, layer.mole_fraction, strict=True))
+                self.publish(f"{name}_liquid_mole_fraction", fractions, when=when)
         # A phase counts from its first drop or bubble, since a dew or bubble point depends on it.
         margins = {"liquid": 1 - self.saturation, "vapour": self.saturation}
         for kind in self.phases:
             exists = minimum(margins[kind] + 1e-6, self.when_flowing - 0.5)
-            self.checks += self.fluid.data_checks(getattr(self, kind), exists)
+            for share, layer in getattr(self, kind).layers:
+                self.checks += self.fluid.data_checks(layer, minimum(exists, share - TRACE) if self.layers else exists)
             is_there = minimum(1e6 * margins[kind], self.when_flowing)
             for reason, doubt in getattr(self, kind).density_doubts().items():
                 self.warn_unless(doubt, f"the density may be more than 3 % out: {reason}", high=0.0, when=is_there)
@@ -148,7 +212,7 @@ class MixtureState(State):
         return BoilingEstimate(self.fluid, self.z, self.temperature, self.pressure, ln_k)
 
     def start_phases(self, equilibrium: Equilibrium) -> None:
-        block = self.block
+        block, self._audited = self.block, None
         # The flash may have been done for another stream, which does not have the same phases as this one.
         if self.phase or not (isinstance(equilibrium, MixtureEquilibrium) and equilibrium.ln_k):
             equilibrium = self.fluid.at(self._present_z(), equilibrium.temperature, equilibrium.pressure, self.phase)
@@ -163,6 +227,17 @@ class MixtureState(State):
             for kind, reach in self._reaches.items():
                 reach.set_value(getattr(equilibrium, kind).reach)
                 start(block.component(f"{kind}_root"), getattr(equilibrium, kind).root)
+        if self.layers:
+            self._start_layers(existing(equilibrium.liquid), is_present=equilibrium.saturation <= 1)
+        elif self.liquid and isinstance(equilibrium.liquid, TwoLiquids):
+            self.fluid.lacks_second_liquid = True
+
+    def _start_layers(self, liquid: Phase, *, is_present: bool = True) -> None:
+        assert self.layers
+        light, heavy = self.layers.start(liquid, is_present=is_present)
+        if self.fluid.has_root:
+            start(self.block.liquid_root, light.root)
+            start(self.block.heavy_liquid_root, heavy.root)
 
     @property
     def _reaches(self) -> dict[str, Param]:
@@ -191,6 +266,44 @@ class MixtureState(State):
         self.start_at(block.flow_mol.value, z, found)
         return True
 
+    def _audit_liquids(self) -> bool:
+        """Start again if another liquid would form, or the layers are the wrong way up. Warn if that does not help."""
+        block = self.block
+        saturation = self.saturation if self.phase else block.saturation.value
+        here = np.array([block.temperature.value, block.pressure.value, saturation, *self._present_z()])
+        if self._audited is not None and np.allclose(here, self._audited, rtol=1e-9, atol=0):
+            return False
+        liquid, hidden = self._in_numbers(existing(self.liquid)), False
+        # A superheated vapour is stable unless some drop is nearer to forming than its superheat allows.
+        if not is_stable(liquid, _AUDIT_MARGIN + SATURATION_SLOPE * max(saturation - 1, 0.0)):
+            if self._restart_with_other_liquids(liquid):
+                return True
+            hidden = True
+        elif self.layers and saturation <= 1 and self.layers.is_upside_down(liquid):
+            self._start_layers(liquid)
+            return True
+        self._audited, was_hidden = here, bool(block.hides_a_liquid.value)
+        block.hides_a_liquid.set_value(float(hidden))
+        return hidden != was_hidden  # The checks must be made again if the verdict has changed.
+
+    def _restart_with_other_liquids(self, unstable: Phase) -> bool:
+        """Returns False if the stream's equations can hold no state that is more stable."""
+        block, z = self.block, self._present_z()
+        found = self.fluid.at(z, block.temperature.value, block.pressure.value, self.phase)
+        assert isinstance(found, MixtureEquilibrium)
+        if not self.layers and isinstance(found.liquid, TwoLiquids):
+            self.fluid.lacks_second_liquid = True
+            return False
+        if have_same_fugacities(unstable, existing(found.liquid)):
+            return False
+        # Unless the temperature is what was given, the enthalpy is the better guide to where the solution lies.
+        if "temperature" not in self.given:
+            with suppress(CalandriaError):
+                conditions = {"pressure": block.pressure.value, "molar_enthalpy": block.enth_mol.value}
+                found = self.fluid.flash(z, phase=self.phase, near=found, **conditions)
+        self.start_at(block.flow_mol.value, z, found)
+        return True
+
     def _audit_boundary(self, z: list[float], fraction: float, is_false: Param) -> bool:
         """Restart from the true bubble or dew point if this one is false, or is the retrograde one of two."""
         conditions = {name: self.block.component(name).value for name in ("pressure", "temperature")}
@@ -210,6 +323,10 @@ class MixtureState(State):
 
     def _in_numbers(self, phase: Phase) -> Phase:
         """One of this state's phases, at the present values of the variables."""
+        if isinstance(phase, TwoLiquids):
+            return layered(
+                self._in_numbers(phase.light), self._in_numbers(phase.heavy), float(evaluate(phase.heavy_share))
+            )
         temperature, pressure, reach, *x = evaluate(
             [self.temperature, self.pressure, phase.reach, *phase.mole_fraction]
         ).tolist()

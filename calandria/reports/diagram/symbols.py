@@ -118,6 +118,18 @@ def _separator(body: str, details: str, half_width: int, half_height: int, *othe
 _SHAPES: dict[str, Symbol] = {
     "box": Symbol("M-30-20h60v40h-60Z", "", _centred(30, 20), ((),)),
     "drum": _separator(_vessel(20, 40), "M-20 14h40M-20-24h40M-20-18h40M-20-24l8 6l8-6l8 6l8-6l8 6", 20, 40),
+    "decanter": Symbol(
+        "M-28-20H28a12 20 0 0 1 0 40H-28a12 20 0 0 1 0-40Z",
+        "M-39 4H39M-24-12h6M-10-8h6M4-12h6M18-8h6",
+        _centred(40, 20),
+        (
+            (
+                Nozzle((-40, 0), LEFT),
+                Nozzle((20, -20), UP, "out", ("light",)),
+                Nozzle((20, 20), DOWN, "out", ("heavy",)),
+            ),
+        ),
+    ),
     "separator": Symbol("M-20-30h40v60h-40Z", "M-20 30L20-30", _centred(20, 30), ((),)),
     "extractor": Symbol(
         _vessel(20, 60),

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from calandria.core import kinds
-from calandria.core.algebra import Num, maximum, sqrt
+from calandria.core.algebra import maximum, sqrt
 from calandria.core.errors import InputError
 from calandria.core.roots import find_root
 from calandria.correlations.flooding import souders_brown_velocity
@@ -13,9 +13,7 @@ from calandria.properties.starting import Point
 from calandria.unit_models.framework import (
     Declared,
     Equipment,
-    HeatService,
     Need,
-    UnitData,
     UnitOptions,
     inlet,
     outlet,
@@ -23,22 +21,25 @@ from calandria.unit_models.framework import (
     unit_model,
 )
 from calandria.unit_models.framework.passage import estimated_pressure, pressure_drop
+from calandria.unit_models.separation.drum import COMPOSITIONS, HEAT_TRANSFER_COEFFICIENT, DrumData
 
 _HEIGHT_OVER_DIAMETER = 3.0
 _FIRST_FLASH = 0.02
 _ENTHALPY_TOLERANCE = 1e-2  # This is in J/mol. A search that misses by more has found a jump, and not a root.
-_COMPOSITIONS = ("mole_fraction", "mass_fraction")
 
 
 class FlashOptions(UnitOptions):
     feed: str = inlet("the stream to separate")
     vapour: str = outlet("its flow is zero if nothing boils", phase="vapour")
     liquid: str = outlet("its flow is zero if nothing condenses", phase="liquid")
+    heavy_liquid: str | None = outlet(
+        "the denser of two liquids; without it, both leave in `liquid`", phase="liquid", default=None
+    )
 
 
 @unit_model("flash")
-class FlashData(UnitData[FlashOptions]):
-    """A flash drum separates liquid from vapour at equilibrium.
+class FlashData(DrumData[FlashOptions]):
+    """A flash drum separates liquid from vapour at equilibrium and, if it has a `heavy_liquid`, oil from water.
 
     It is adiabatic at the feed's pressure unless told otherwise.
     """
@@ -54,11 +55,17 @@ class FlashData(UnitData[FlashOptions]):
             kinds.POWER,
             "heat into the drum",
             default=0.0,
-            yields_to=("temperature", "vapour_fraction", "vapour.temperature", "liquid.temperature"),
+            yields_to=(
+                "temperature",
+                "vapour_fraction",
+                "vapour.temperature",
+                "liquid.temperature",
+                "heavy_liquid.temperature",
+            ),
             summary=True,
         ),
-        "pressure_drop": pressure_drop("pressure", "vapour.pressure", "liquid.pressure"),
-        "heat_transfer_coefficient": Declared(kinds.HEAT_TRANSFER_COEFFICIENT, "against the utility", default=500.0),
+        "pressure_drop": pressure_drop("pressure", "vapour.pressure", "liquid.pressure", "heavy_liquid.pressure"),
+        "heat_transfer_coefficient": HEAT_TRANSFER_COEFFICIENT,
         "souders_brown_factor": Declared(kinds.VELOCITY.positive, "K in the allowed vapour velocity", default=0.07),
         "residence_time": Declared(kinds.TIME, "of the liquid, with the drum half full", default=300.0),
         "diameter": Declared(kinds.LENGTH, "of a vertical drum three diameters tall"),
@@ -69,54 +76,41 @@ class FlashData(UnitData[FlashOptions]):
         feed = self.stream("feed")
         if not {"liquid", "vapour"} <= set(feed.fluid.PHASES):
             raise InputError(f"{self.local_name}: a {feed.fluid.model} stream has no liquid and vapour to separate")
-        self.drum = drum = self.inner_state("drum_state", feed)
-        self.carry_material("material", feed, drum)
-        heat_taken = feed.molar_flow * (drum.molar_enthalpy - feed.molar_enthalpy)
-        self.equations("energy_balance", self.variable("duty") == heat_taken)
-        self.equations("pressure_balance", drum.pressure == feed.pressure - self.variable("pressure_drop"))
+        self.build_contents()
+        drum = self.drum
         for kind, (share, phase) in drum.phases.items():
-            product = self.stream(kind)
-            self.equations(f"{kind}_flow", product.molar_flow == share * drum.molar_flow)
-            self.equations(f"{kind}_temperature", product.temperature == drum.temperature)
-            self.equations(f"{kind}_pressure", product.pressure == drum.pressure)
-            self.copy_composition(f"{kind}_composition", phase.mole_fraction, product)
-        self.publish("temperature", drum.temperature)
-        self.publish("pressure", drum.pressure)
+            if kind == "liquid" and self.options.heavy_liquid:
+                self.draw_off_layers("liquid", "heavy_liquid")
+            else:
+                self.draw_off(kind, share, phase)
         self.publish("vapour_fraction", drum.vapour_fraction, handle=drum.saturation)
         drum.require_boiling(self, "vapour_fraction")
-        self.variable("heat_transfer_coefficient")
         self._size_drum()
-        self._require_specified_phases()
+        self.require_phase("vapour", -drum.saturation, "vapour")
+        for key in self._liquid_keys:
+            self.require_phase(key, drum.saturation - 1, "liquid")
 
-    def _require_specified_phases(self) -> None:
-        """Refuse a solution in which a purity is given for a phase that is absent.
-
-        Such a phase still has a composition in the equations, which could meet the purity far from boiling.
-        """
-        for kind, absence in (("vapour", -self.drum.saturation), ("liquid", self.drum.saturation - 1)):
-            paths = tuple(f"{kind}.{family}" for family in _COMPOSITIONS)
-            self.require(absence, f"no {kind} is left to have the composition given", high=1e-6, if_given=paths)
+    @property
+    def _liquid_keys(self) -> list[str]:
+        return ["liquid", "heavy_liquid"] if self.options.heavy_liquid else ["liquid"]
 
     def _size_drum(self) -> None:
         """The drum is wide enough for the vapour to leave without entrainment, and to hold the liquid half full."""
         vapour, liquid = self.stream("vapour"), self.stream("liquid")
         velocity = souders_brown_velocity(self.variable("souders_brown_factor"), liquid.density, vapour.density)
         for_vapour = sqrt(4 / math.pi * vapour.volume_flow / velocity + 1e-12)
-        volume = 2 * self.variable("residence_time") * liquid.volume_flow
+        volume = 2 * self.variable("residence_time") * sum(self.stream(key).volume_flow for key in self._liquid_keys)
         for_liquid = (4 / math.pi * volume / _HEIGHT_OVER_DIAMETER + 1e-18) ** (1 / 3)
         self.derive("diameter", maximum(for_vapour, for_liquid))
 
     def _given_conditions(self) -> dict[str, float]:
         """The conditions in the drum that are specified, on the unit itself or on either product."""
-        given = {**self.stream("liquid").given, **self.stream("vapour").given}
-        on_products: dict[str, float] = {name: given[name] for name in ("pressure", "temperature") if name in given}
-        names = ("pressure", "temperature", "vapour_fraction")
-        return {**on_products, **{name: self.given[name] for name in names if name in self.given}}
+        return self.conditions_given("pressure", "temperature", "vapour_fraction")
 
     def _has_purity(self) -> bool:
         """Whether any mole or mass fraction is specified for a product."""
-        given = (item for kind in ("vapour", "liquid") for item in self.stream(kind).given.items())
-        return any(path.startswith(_COMPOSITIONS) and 0 < value < 1 for path, value in given)
+        given = (item for product in self.side(False).values() for item in product.given.items())
+        return any(path.startswith(COMPOSITIONS) and 0 < value < 1 for path, value in given)
 
     def _flashed(self, entering: Point, temperature: float, molar_enthalpy: float) -> Equilibrium | None:
         """The feed, let down until it has this temperature and enthalpy, or None if no lower pressure gives them.
@@ -176,12 +170,11 @@ class FlashData(UnitData[FlashOptions]):
             )
         start(self.duty, inside.enthalpy_flow - entering.enthalpy_flow)
         start(self.pressure_drop, entering.pressure - inside.pressure)
-        for kind, share in (("vapour", inside.vapour_fraction), ("liquid", 1 - inside.vapour_fraction)):
-            phase = getattr(inside, kind, None)
-            z = phase.mole_fraction if phase else inside.mole_fraction
-            self.stream(kind).start(
-                share * inside.molar_flow, z, temperature=inside.temperature, pressure=inside.pressure
-            )
+        self.start_product("vapour", inside, inside.vapour_fraction, inside.vapour)
+        if self.options.heavy_liquid:
+            self.start_layers("liquid", "heavy_liquid", inside)
+        else:
+            self.start_product("liquid", inside, 1 - inside.vapour_fraction, inside.liquid)
 
     def natural_specifications(self) -> list[str]:
         if "duty" in self.given:
@@ -209,14 +202,6 @@ class FlashData(UnitData[FlashOptions]):
         fraction = min(max(self.drum.point.vapour_fraction, 0.05), 0.95)
         return dict.fromkeys(("duty", "temperature"), ("vapour_fraction", fraction))
 
-    def energy_input(self) -> Num:
-        return self.si.duty
-
     def needs(self) -> list[Need]:
-        feed, drum = states = self.stream("feed"), self.drum
-        temperatures = feed.temperature, drum.temperature
         sizes = {"diameter": self.si.diameter, "height": _HEIGHT_OVER_DIAMETER * self.si.diameter}
-        return [
-            Equipment("drum", "vessel", sizes, pressure=drum.pressure),
-            HeatService("exchanger", self.si.duty, temperatures, self.si.heat_transfer_coefficient, states=states),
-        ]
+        return [Equipment("drum", "vessel", sizes, pressure=self.drum.pressure), self.heat_service()]

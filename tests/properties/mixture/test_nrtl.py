@@ -81,7 +81,7 @@ def test_the_model_is_sound():
     assert_sound_model(plant)
 
 
-def test_a_liquid_is_said_to_split_between_its_two_solubilities():
+def test_a_liquid_splits_between_its_two_solubilities():
     names = ["1-butanol", "water"]
     ours = fluid(*names)
 
@@ -93,7 +93,7 @@ def test_a_liquid_is_said_to_split_between_its_two_solubilities():
     plant = stream(names, [0.5, 0.5], temperature="330 K")
     for share, splits in ((0.9 * lean, False), (1.1 * lean, True), (0.97 * rich, True), (1.03 * rich, False)):
         plant.set("feed.mole_fraction.1-butanol", share)
-        assert any("split in two" in warning for warning in plant.solve().warnings) == splits
+        assert (plant.solve()["feed.heavy_liquid_fraction"] > 0) == splits
 
 
 def test_a_purity_beyond_the_azeotrope_is_reported_as_that():

@@ -67,7 +67,7 @@ class ActivityFluid(Raoult):
         return self._mixing.at(temperature)
 
     @cached_property
-    def _partly_miscible(self) -> list[int]:
+    def partly_miscible(self) -> list[int]:
         """The components of every pair that forms two liquids at some temperature.
 
         A pair does so where a component's activity falls as its mole fraction rises.
@@ -83,7 +83,7 @@ class ActivityFluid(Raoult):
 
     def liquid_checks(self, liquids: Sequence[Phase], when: Num = None) -> list[Check]:
         solutions = [liquid for liquid in liquids if isinstance(liquid, ActivitySolution)]
-        distances = [liquid.tangent_plane_distance(i) for liquid in solutions for i in self._partly_miscible]
+        distances = [liquid.tangent_plane_distance(i) for liquid in solutions for i in self.partly_miscible]
         if not distances:
             return []
         message = (

@@ -20,11 +20,12 @@ from calandria.core.options import located
 from calandria.core.publisher import shared
 from calandria.correlations.pure_component import wilson_ln_k
 from calandria.properties.components import databank
+from calandria.properties.mixture.cubic import immiscibility
 from calandria.properties.mixture.cubic.lee_kesler import Isotherms
 from calandria.properties.mixture.cubic.volume import CorrectedVolume, VolumeConstants
-from calandria.properties.mixture.flash import ON_BRANCH, flash_at
+from calandria.properties.mixture.flash import flash_at
 from calandria.properties.mixture.fluid import Mixture, MixtureOptions
-from calandria.properties.mixture.phase import Phase
+from calandria.properties.mixture.phase import ON_BRANCH, Phase
 
 _HOT_GAS = (1.05, 1.15)  # Across these reduced temperatures, a dense fluid ceases to count as a liquid.
 _LEAST_FREE_VOLUME = 0.2  # Z - B is above this at any pressure, for a gas that is hotter than those.
@@ -134,10 +135,6 @@ class CubicPhase(Phase):
     def compressibility(self) -> Num:
         return self._z_minus_b + self.reduced_covolume
 
-    def packing_ratio(self, other: "CubicPhase") -> Num:
-        """This phase's V/b over that of another."""
-        return self._v_over_b / other._v_over_b
-
     @cached_property
     def _integral(self) -> Num:
         """The integral of 1/`_denominator` over V/b, from here to infinity. Every departure function has it."""
@@ -243,6 +240,14 @@ class Cubic(Mixture):
         isotherms = Isotherms(self.u, self.w, self.omega_a, self.omega_b, self.alpha_slope)
         return VolumeConstants(self, isotherms, self.covolumes)
 
+    @cached_property
+    def partly_miscible(self) -> list[int]:
+        return immiscibility.partly_miscible(self.data, self.covolumes, self.sqrt_a_lines, self.interaction)
+
+    @cached_property
+    def liquefied_gases(self) -> list[int]:
+        return immiscibility.liquefied_gases(self.data, self.covolumes)
+
     def _read_interaction(self) -> list[list[float]]:
         choice = self.options.interaction
         listed = {} if choice == "none" else databank.chemsep_pairs("pr")
@@ -285,9 +290,10 @@ class Cubic(Mixture):
 
         The signs are a phase at the end of its branch, a high pressure, and a state in or near the two-phase region.
         """
-        assert isinstance(liquid, CubicPhase)
         at_a_limit = liquid.off_branch + vapour.off_branch - ON_BRANCH
-        dense = liquid.reduced_covolume - _DENSE
+        _, lighter = liquid.layers[0]
+        assert isinstance(lighter, CubicPhase)
+        dense = lighter.reduced_covolume - _DENSE
         return minimum(minimum(at_a_limit, dense), 0.65 - abs(saturation - 0.5))
 
     def rebranch(self, liquid: Phase, vapour: Phase) -> tuple[Phase, Phase]:

@@ -3,8 +3,8 @@
 from calandria.core import kinds
 from calandria.core.algebra import largest
 from calandria.correlations.falling_film import WALLIS_LIMIT
-from calandria.properties.mixture.flash import DISTINCT, ON_BRANCH
-from calandria.properties.mixture.phase import distinctness
+from calandria.properties.mixture.flash import DISTINCT
+from calandria.properties.mixture.phase import ON_BRANCH, distinctness
 from calandria.unit_models.distillation.diabatic_column.equations import DiabaticEquations
 
 SUPERHEATED = (
