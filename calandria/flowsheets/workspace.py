@@ -28,7 +28,7 @@ from calandria.flowsheets.results.result import Result
 from calandria.flowsheets.solving.external import DEFAULT_SOLVER, solve_externally
 from calandria.flowsheets.solving.simulator import Simulator, Solution
 from calandria.properties.mixture.fluid import Mixture
-from calandria.properties.mixture.state import HELD_AS_ONE
+from calandria.properties.mixture.liquid_audit import HELD_AS_ONE
 from calandria.solver.diagnosis import structure
 from calandria.solver.newton import Clock
 

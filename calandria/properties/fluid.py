@@ -33,6 +33,10 @@ if TYPE_CHECKING:
 _ROUNDING = 1e-9  # An amount that is negative by less than this is taken as zero.
 
 
+def meets_target(state: Equilibrium, condition: str, target: float) -> bool:
+    return math.isclose(getattr(state, condition), target, rel_tol=1e-7, abs_tol=1e-4)
+
+
 class Fluid:
     """A property model, which finds the state of its components at given conditions, in numbers.
 
@@ -165,8 +169,8 @@ class Fluid:
             root = find_root(error_at, *span)
             return None if root is None else state_at(root)
 
-        def meets_target(state: Equilibrium | None) -> bool:
-            return state is not None and math.isclose(getattr(state, second), target, rel_tol=1e-7, abs_tol=1e-4)
+        def is_met(state: Equilibrium | None) -> bool:
+            return state is not None and meets_target(state, second, target)
 
         # Each search takes a first guess, a first step and two limits. Pressure is searched in its logarithm.
         temperatures = (near.temperature if near else 300.0, 5.0 if near else 30.0, *self.temperature_range)
@@ -181,12 +185,12 @@ class Fluid:
             found = search(
                 lambda ln_p: self._flash(z, phase, latest, {"pressure": math.exp(ln_p), first: held}), *pressures
             )
-        if not meets_target(found) and phase is None and first in ("pressure", "temperature"):
+        if not is_met(found) and phase is None and first in ("pressure", "temperature"):
             # A pure fluid boils at one temperature, where its enthalpy and entropy jump. Search within that jump.
             found = search(lambda fraction: self.boiling(z, fraction, **{first: held}), 0.0, 1.0, 0.0, 1.0)
             if found is None:  # Rounding can put a bubble or dew point just outside that range.
-                found = next(filter(meets_target, (self.boiling(z, end, **{first: held}) for end in (0.0, 1.0))), None)
-        return found if meets_target(found) else None
+                found = next(filter(is_met, (self.boiling(z, end, **{first: held}) for end in (0.0, 1.0))), None)
+        return found if is_met(found) else None
 
 
 FLUIDS: Registry[type[Fluid]] = Registry("calandria.properties", "property model")

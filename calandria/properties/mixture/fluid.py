@@ -17,6 +17,7 @@ from calandria.core.sizes import MAX_COMPONENTS
 from calandria.properties.components.component import Component, Constants
 from calandria.properties.components.databank import Identity
 from calandria.properties.equilibrium import Equilibrium
+from calandria.properties.fluid import meets_target
 from calandria.properties.mixture.boiling import Boiling
 from calandria.properties.mixture.boundaries import BoundarySearch
 from calandria.properties.mixture.cautions import ActivityCautions, Cautions, CubicCautions
@@ -27,6 +28,7 @@ from calandria.properties.mixture.three_phase import boiling_with_liquids, flash
 
 T = TypeVar("T")
 
+_BEGUN = 0.01  # A vapour fraction that is small enough, as a rule, to leave both liquids.
 _COLD = 0.55  # The reduced temperature of `cold_volumes`.
 
 
@@ -128,6 +130,26 @@ class Mixture(MixtureLaws):
         if not found.converged:
             raise ConvergenceError(f"the {self.model} flash does not converge at these conditions")
         return found
+
+    def _flash(
+        self, z: Sequence[float], phase: str | None, near: Equilibrium | None, given: dict[str, float]
+    ) -> Equilibrium | None:
+        is_far = isinstance(near, MixtureEquilibrium) and abs(near.saturation - 0.5) > 0.55
+        if self.may_split and phase is None and not is_far and (found := self._on_three_phase_line(z, given)):
+            return found
+        return super()._flash(z, phase, near, given)
+
+    def _on_three_phase_line(self, z: Sequence[float], given: Mapping[str, float]) -> Equilibrium | None:
+        """Two liquids of two components boil at one temperature, so the lever rule is far quicker than a search."""
+        (first, held), (second, target) = given.items()
+        if sum(x > 0 for x in z) != 2 or first not in ("pressure", "temperature") or not second.startswith("molar"):
+            return None
+        bubble = self.boiling(z, 0.0, **{first: held})
+        if not (bubble and bubble.heavy_liquid_fraction and (begun := self.boiling(z, _BEGUN, **{first: held}))):
+            return None
+        fraction = _BEGUN * (target - getattr(bubble, second)) / (getattr(begun, second) - getattr(bubble, second))
+        found = self.boiling(z, max(fraction, 0.0), **{first: held}) if -1e-9 < fraction < 1 else None
+        return found if found and meets_target(found, second, target) else None
 
     def refusal(self, z: Sequence[float], given: Mapping[str, float]) -> CalandriaError:
         temperature, pressure = given.get("temperature"), given.get("pressure")

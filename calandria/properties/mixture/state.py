@@ -1,18 +1,15 @@
 """The flash equations of a mixture's stream."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from functools import cached_property
 from math import isclose
 from types import MappingProxyType
 
-import numpy as np
 from pyomo.environ import Constraint, Param
 
 from calandria.core import kinds
 from calandria.core.algebra import Num, clip, exp, log, maximum, minimum
 from calandria.core.declarations import Check, Declared
-from calandria.core.errors import CalandriaError
 from calandria.core.publisher import Publisher, shared, start
 from calandria.properties.equilibrium import Equilibrium, existing
 from calandria.properties.mixture.boiling_estimate import BoilingEstimate
@@ -25,21 +22,16 @@ from calandria.properties.mixture.flash import (
     normalised,
     split,
 )
+from calandria.properties.mixture.liquid_audit import LiquidAudit
 from calandria.properties.mixture.liquid_split import LiquidSplit
 from calandria.properties.mixture.phase import ON_BRANCH, MixtureLaws, Phase, distinctness, ln_k_values
-from calandria.properties.mixture.three_phase import have_same_fugacities, is_stable, layered
+from calandria.properties.mixture.three_phase import layered
 from calandria.properties.mixture.two_liquids import TRACE, TwoLiquids
 from calandria.properties.state import PER_TRACE, State
 from calandria.solver.tape import evaluate
 
 _ON_BOUNDARY = 1e-11  # A state is at its bubble or dew point if `saturation` is this close to 0 or 1.
-_AUDIT_MARGIN = 1e-6  # A saturated liquid from a decanter is stable only to the accuracy of the solve.
 _HIGH_PRESSURE = 25.0  # Where a vapour's `expansion` is below this, a boundary may be false or retrograde.
-_THIRD_LIQUID = "a third liquid would form, and a stream holds only two, so the result is not reliable"
-HELD_AS_ONE = (
-    "the liquid would split in two, but is treated as one phase, so the result is not reliable; "
-    "give the fluid `second_liquid = true`"
-)
 
 
 class MixtureState(State):
@@ -63,10 +55,9 @@ class MixtureState(State):
     vapour: Phase | None
     layers: LiquidSplit | None = None
     """The equations of the liquid's two layers, if the fluid may split."""
+    _stability: LiquidAudit | None = None
     _boiled_at: str | None = None
     """The condition that was held, if the state was last started from a vapour fraction."""
-    _audited: np.ndarray | None = None
-    """The conditions at which the liquid was last tested for stability."""
 
     def build(self) -> None:
         if self.phase:
@@ -77,7 +68,7 @@ class MixtureState(State):
         self.add_enthalpy_equation()
         self._build_checks()
         if self.liquid and (self.fluid.may_split or self.fluid.partly_miscible or self.fluid.liquefied_gases):
-            self._build_stability_checks(self.liquid)
+            self._stability = LiquidAudit(self, self.liquid)
 
     def _phase(self, kind: str, mole_fraction: list[Num]) -> Phase:
         if self.fluid.has_root:
@@ -130,17 +121,6 @@ class MixtureState(State):
             # A supercritical fluid close to its critical density lies only just outside the range, and is a true state.
             within = 1 - 1e11 * abs(self.saturation - self.vapour_fraction)
             self.require(distinctness(self.liquid, self.vapour), message, low=DISTINCT, when=within)
-
-    def _build_stability_checks(self, liquid: Phase) -> None:
-        """The equations do not prove that the liquid is stable, so each solution is tested numerically."""
-        self.block.hides_a_liquid = Param(initialize=0.0, mutable=True)
-        may_be_wrong: Num = 1.0
-        if not (self.layers or self.fluid.partly_miscible):
-            is_rich = self.fluid.rich_in_liquefied_gas(self.temperature, liquid.mole_fraction)
-            may_be_wrong = minimum(is_rich, 1.01 - self.saturation) + self.block.hides_a_liquid
-        self.checks.append(Check(may_be_wrong, "", kinds.NUMBER, high=0, severity="audit", audit=self._audit_liquids))
-        message = _THIRD_LIQUID if self.layers else HELD_AS_ONE
-        self.warn_unless(self.block.hides_a_liquid, message, high=0.5, when=self.when_flowing, topic=message)
 
     @cached_property
     def heavy_liquid_fraction(self) -> Num:
@@ -212,10 +192,12 @@ class MixtureState(State):
         return BoilingEstimate(self.fluid, self.z, self.temperature, self.pressure, ln_k)
 
     def start_phases(self, equilibrium: Equilibrium) -> None:
-        block, self._audited = self.block, None
+        block = self.block
+        if self._stability:
+            self._stability.forget()
         # The flash may have been done for another stream, which does not have the same phases as this one.
         if self.phase or not (isinstance(equilibrium, MixtureEquilibrium) and equilibrium.ln_k):
-            equilibrium = self.fluid.at(self._present_z(), equilibrium.temperature, equilibrium.pressure, self.phase)
+            equilibrium = self.fluid.at(self.present_z(), equilibrium.temperature, equilibrium.pressure, self.phase)
         assert isinstance(equilibrium, MixtureEquilibrium)
         self._boiled_at = equilibrium.boiled_at if isinstance(equilibrium, TwoPhaseEquilibrium) else None
         if self._is_false_boundary is not None:
@@ -228,11 +210,11 @@ class MixtureState(State):
                 reach.set_value(getattr(equilibrium, kind).reach)
                 start(block.component(f"{kind}_root"), getattr(equilibrium, kind).root)
         if self.layers:
-            self._start_layers(existing(equilibrium.liquid), is_present=equilibrium.saturation <= 1)
+            self.start_layers(existing(equilibrium.liquid), is_present=equilibrium.saturation <= 1)
         elif self.liquid and isinstance(equilibrium.liquid, TwoLiquids):
             self.fluid.lacks_second_liquid = True
 
-    def _start_layers(self, liquid: Phase, *, is_present: bool = True) -> None:
+    def start_layers(self, liquid: Phase, *, is_present: bool = True) -> None:
         assert self.layers
         light, heavy = self.layers.start(liquid, is_present=is_present)
         if self.fluid.has_root:
@@ -244,12 +226,12 @@ class MixtureState(State):
         """For each phase of an equation of state, the parameter that says where its branch of the isotherm ends."""
         return {kind: self.block.component(f"{kind}_reach") for kind in self.phases}
 
-    def _present_z(self) -> list[float]:
+    def present_z(self) -> list[float]:
         return self.fluid.composition([variable.value for variable in self.block.mole_frac_comp.values()])
 
     def audit(self) -> bool:
         """Flash the solution numerically, and restart from that if it finds another split or needs other branches."""
-        block, z = self.block, self._present_z()
+        block, z = self.block, self.present_z()
         fraction = self.vapour_fraction if self.phase else min(max(block.saturation.value, 0.0), 1.0)
         if self._is_false_boundary is not None and abs(abs(block.saturation.value - 0.5) - 0.5) < _ON_BOUNDARY:
             return self._audit_boundary(z, float(round(fraction)), self._is_false_boundary)
@@ -266,48 +248,10 @@ class MixtureState(State):
         self.start_at(block.flow_mol.value, z, found)
         return True
 
-    def _audit_liquids(self) -> bool:
-        """Start again if another liquid would form, or the layers are the wrong way up. Warn if that does not help."""
-        block = self.block
-        saturation = self.saturation if self.phase else block.saturation.value
-        here = np.array([block.temperature.value, block.pressure.value, saturation, *self._present_z()])
-        if self._audited is not None and np.allclose(here, self._audited, rtol=1e-9, atol=0):
-            return False
-        liquid, hidden = self._in_numbers(existing(self.liquid)), False
-        # A superheated vapour is stable unless some drop is nearer to forming than its superheat allows.
-        if not is_stable(liquid, _AUDIT_MARGIN + SATURATION_SLOPE * max(saturation - 1, 0.0)):
-            if self._restart_with_other_liquids(liquid):
-                return True
-            hidden = True
-        elif self.layers and saturation <= 1 and self.layers.is_upside_down(liquid):
-            self._start_layers(liquid)
-            return True
-        self._audited, was_hidden = here, bool(block.hides_a_liquid.value)
-        block.hides_a_liquid.set_value(float(hidden))
-        return hidden != was_hidden  # The checks must be made again if the verdict has changed.
-
-    def _restart_with_other_liquids(self, unstable: Phase) -> bool:
-        """Returns False if the stream's equations can hold no state that is more stable."""
-        block, z = self.block, self._present_z()
-        found = self.fluid.at(z, block.temperature.value, block.pressure.value, self.phase)
-        assert isinstance(found, MixtureEquilibrium)
-        if not self.layers and isinstance(found.liquid, TwoLiquids):
-            self.fluid.lacks_second_liquid = True
-            return False
-        if have_same_fugacities(unstable, existing(found.liquid)):
-            return False
-        # Unless the temperature is what was given, the enthalpy is the better guide to where the solution lies.
-        if "temperature" not in self.given:
-            with suppress(CalandriaError):
-                conditions = {"pressure": block.pressure.value, "molar_enthalpy": block.enth_mol.value}
-                found = self.fluid.flash(z, phase=self.phase, near=found, **conditions)
-        self.start_at(block.flow_mol.value, z, found)
-        return True
-
     def _audit_boundary(self, z: list[float], fraction: float, is_false: Param) -> bool:
         """Restart from the true bubble or dew point if this one is false, or is the retrograde one of two."""
         conditions = {name: self.block.component(name).value for name in ("pressure", "temperature")}
-        liquid, vapour = (self._in_numbers(phase) for phase in liquid_and_vapour(self))
+        liquid, vapour = (self.in_numbers(phase) for phase in liquid_and_vapour(self))
         is_true = is_true_boundary(liquid, vapour, fraction)
         # If it is not known which condition is given, a true point is kept, and a false one may hold either.
         unknown = [] if is_true else list(conditions)
@@ -321,11 +265,11 @@ class MixtureState(State):
         is_false.set_value(float(not is_true))
         return is_false.value != was_false  # The checks must be made again if the verdict has changed.
 
-    def _in_numbers(self, phase: Phase) -> Phase:
+    def in_numbers(self, phase: Phase) -> Phase:
         """One of this state's phases, at the present values of the variables."""
         if isinstance(phase, TwoLiquids):
             return layered(
-                self._in_numbers(phase.light), self._in_numbers(phase.heavy), float(evaluate(phase.heavy_share))
+                self.in_numbers(phase.light), self.in_numbers(phase.heavy), float(evaluate(phase.heavy_share))
             )
         temperature, pressure, reach, *x = evaluate(
             [self.temperature, self.pressure, phase.reach, *phase.mole_fraction]
