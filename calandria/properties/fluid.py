@@ -105,6 +105,10 @@ class Fluid:
         """The chemical that each of the user's names was taken for; None where the user's own data define it."""
         return {}
 
+    def lacks(self, name: str) -> bool:
+        """Whether it has no data for a stream's "viscosity", "conductivity" or "surface_tension"."""
+        return False
+
     def molar_mass(self, z: Iterable[Num]) -> Num:
         return dot(z, self.molar_masses)
 

@@ -17,6 +17,8 @@ from calandria.properties.starting import BOILING_ENDS, BoilingEnd, Startable
 
 BOILING_PATHS = tuple(name for end in BOILING_ENDS for name in (end.temperature, end.beyond))
 
+_TRANSPORT = ("viscosity", "conductivity", "surface_tension")
+
 _BOILING_SPAN = 100.0
 """While a pure fluid boils, its superheat stays at zero. A specification on it holds this many kelvins less for each
 unit of vapour fraction that is missing, so that the solver has a slope to follow. Subcooling is held likewise."""
@@ -204,6 +206,8 @@ class State(Startable):
         """Give a path to the attribute of each name in QUANTITIES. A model leaves out those with no meaning for it."""
         single_phase = 1 - PER_TRACE * self.vapour_fraction * (1 - self.vapour_fraction)
         for name in self.QUANTITIES:
+            if name in _TRANSPORT and self.fluid.lacks(name) and not self.mentions(name):
+                continue
             if name == "vapour_fraction":
                 self.publish(name, self.vapour_fraction, handle=self.saturation)
             elif name == "surface_tension":

@@ -3,17 +3,18 @@
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, Literal, Self
 
 import chemicals
+from pydantic import Field, StringConstraints, field_validator, model_validator
 
 from calandria.core import kinds
-from calandria.core.algebra import ATMOSPHERE, GAS_CONSTANT, Num, log, minimum, polynomial, smooth_minimum
+from calandria.core.algebra import ATMOSPHERE, GAS_CONSTANT, Num, log, minimum, smooth_minimum
 from calandria.core.errors import InputError
 from calandria.core.names import canonical
 from calandria.core.options import Options, measured
 from calandria.correlations import pure_component as laws
-from calandria.properties.components import databank, errata, fits, formation_data, names
+from calandria.properties.components import databank, errata, fits, names
 from calandria.properties.components.antoine import Antoine, AntoineOptions
 from calandria.properties.components.condensation import STEAM_DRIFT, USUAL_DRIFT, HeatOfCondensation
 from calandria.properties.components.curves import Curve, tabulated
@@ -37,23 +38,78 @@ _ASSOCIATING = (
 )
 
 
+_HeatCapacity = (
+    Annotated[float, measured(kinds.MOLAR_ENTROPY.non_negative)] | Annotated[list[float], Field(min_length=1)]
+)
+
+
 class Constants(Options):
     """The user's own data for a component. Each replaces the library's."""
 
     molar_mass: Annotated[float, measured(kinds.MOLAR_MASS)] | None = None
+    formula: Annotated[str, StringConstraints(max_length=100)] | None = None
+    phase: Literal["liquid", "vapour"] | None = None
+    """The only phase of a component that never boils, or never condenses."""
     critical_temperature: Annotated[float, measured(kinds.TEMPERATURE)] | None = None
     critical_pressure: Annotated[float, measured(kinds.PRESSURE)] | None = None
     acentric_factor: float | None = None
     antoine: AntoineOptions | None = None
-    ideal_gas_heat_capacity: Annotated[float, measured(kinds.MOLAR_ENTROPY.positive)] | list[float] | None = None
-    liquid_heat_capacity: Annotated[float, measured(kinds.MOLAR_ENTROPY.positive)] | list[float] | None = None
+    ideal_gas_heat_capacity: _HeatCapacity | None = None
+    liquid_heat_capacity: _HeatCapacity | None = None
     heat_of_vaporisation: Annotated[float, measured(kinds.MOLAR_ENERGY.positive)] | None = None
+    vaporisation_temperature: Annotated[float, measured(kinds.TEMPERATURE)] | None = None
+    """That at which `heat_of_vaporisation` holds, if it is not the normal boiling point."""
     liquid_density: Annotated[float, measured(kinds.DENSITY)] | None = None
     liquid_viscosity: Annotated[float, measured(kinds.VISCOSITY)] | None = None
+    vapour_viscosity: Annotated[float, measured(kinds.VISCOSITY)] | None = None
+    liquid_conductivity: Annotated[float, measured(kinds.CONDUCTIVITY)] | None = None
+    vapour_conductivity: Annotated[float, measured(kinds.CONDUCTIVITY)] | None = None
     surface_tension: Annotated[float, measured(kinds.SURFACE_TENSION)] | None = None
     heat_of_formation: Annotated[float, measured(kinds.MOLAR_ENERGY)] | None = None
     gibbs_energy_of_formation: Annotated[float, measured(kinds.MOLAR_ENERGY)] | None = None
     standard_entropy: Annotated[float, measured(kinds.MOLAR_ENTROPY.positive)] | None = None
+    formation_phase: Literal["ideal-gas", "liquid"] | None = None
+    """That of the three values above, which are at 25 °C and 1 bar."""
+
+    @field_validator("formula")
+    @classmethod
+    def _is_a_formula(cls, formula: str | None) -> str | None:
+        if formula is not None and not databank.atoms_in(formula):
+            raise ValueError(f"'{formula}' is not a chemical formula, such as C3H6O or CH1.8O0.5")
+        return formula
+
+    @model_validator(mode="after")
+    def _agree(self) -> Self:
+        if self.phase and (self.antoine or self.critical_temperature or self.critical_pressure):
+            raise ValueError("with a phase it never boils or condenses, so it takes no antoine or critical constants")
+        if self.gibbs_energy_of_formation is not None and self.standard_entropy:
+            raise ValueError("give gibbs_energy_of_formation or standard_entropy, but not both")
+        if self.vaporisation_temperature and not self.heat_of_vaporisation:
+            raise ValueError("vaporisation_temperature is that of heat_of_vaporisation, which is not given")
+        if self.formula and self.molar_mass and abs(self.molar_mass / (mass := _mass_of(self.formula)) - 1) > 0.01:
+            raise ValueError(f"the molar mass of {self.formula} is {1000 * mass:.5g} g/mol; leave molar_mass out")
+        return self
+
+    @property
+    def own_molar_mass(self) -> float | None:
+        return self.molar_mass or (_mass_of(self.formula) if self.formula else None)
+
+    @property
+    def has_volatility(self) -> bool:
+        return bool(self.antoine) or None not in (
+            self.critical_temperature,
+            self.critical_pressure,
+            self.acentric_factor,
+        )
+
+    def may_describe(self, known: databank.Identity) -> bool:
+        """Whether these may be corrections to a chemical that the library has data for, and not another of its name."""
+        is_same_formula = not self.formula or databank.atoms_in(self.formula) == databank.atoms_in(known.formula)
+        return is_same_formula and bool(known is names.AIR or chemicals.Tc(known.cas))
+
+
+def _mass_of(formula: str) -> float:
+    return float(chemicals.molecular_weight(databank.atoms_in(formula))) / 1000
 
 
 class Component:
@@ -62,14 +118,17 @@ class Component:
     Each function takes a temperature in K, as a float, an array or an expression, and returns SI.
     """
 
+    only_phase: str | None = None
+    """For a component that never boils, "liquid", and for one that never condenses, "vapour"."""
+
     def __init__(self, name: str, constants: Constants | None = None) -> None:
         self.name, self._own = name, constants or Constants()
         self._identity = None if self._is_user_defined() else names.identify(name)
         if self._identity is None and not self._is_user_defined():
             raise InputError(
                 f"unknown component '{name}'.{databank.suggest_component(name)} To define your own, give "
-                f"constants.{name} a molar_mass, and antoine or critical_temperature, critical_pressure and "
-                "acentric_factor."
+                f"constants.{name} a molar_mass and, if it is to boil, antoine or critical_temperature, "
+                "critical_pressure and acentric_factor."
             )
         self._look_up()
 
@@ -79,11 +138,16 @@ class Component:
         """Warnings about this component's data, such as that a property is estimated."""
         self.cas = self._identity.cas if self._identity else None
         self.species = canonical(self._identity.name if self._identity else name)
-        molar_mass = own.molar_mass or (self._identity.molar_mass if self._identity else None)
+        molar_mass = own.own_molar_mass or (self._identity.molar_mass if self._identity else None)
         assert molar_mass is not None
         self.molar_mass = molar_mass
         if self._identity and self._identity.note:
             self.notes.append(self._identity.note)
+        if self._identity and abs(molar_mass / self._identity.molar_mass - 1) > 0.01:
+            self.notes.append(
+                f"'{name}' has the library's data for {self._identity.name} ({self._identity.formula}), whose molar "
+                "mass is not the one given. For a component of your own, choose another name"
+            )
         self._set_critical_constants()
         self._set_heat_capacity()
 
@@ -91,6 +155,11 @@ class Component:
     def identity(self) -> databank.Identity | None:
         """The chemical that the name was taken for; None if the user's constants define the component."""
         return self._identity
+
+    @property
+    def constants(self) -> Constants:
+        """What the user has given."""
+        return self._own
 
     def __getstate__(self) -> dict[str, object]:
         return {key: vars(self)[key] for key in _STORED}
@@ -107,11 +176,10 @@ class Component:
         That holds even if the library has a chemical of the same name, unless the molar masses agree within 1 %.
         """
         own = self._own
-        critical = None not in (own.critical_temperature, own.critical_pressure, own.acentric_factor)
-        if own.molar_mass is None or not (critical or own.antoine):
+        if own.own_molar_mass is None or not own.has_volatility:
             return False
         known = names.identify_if_plain(self.name)
-        return known is None or abs(known.molar_mass / own.molar_mass - 1) > 0.01
+        return known is None or abs(known.molar_mass / own.own_molar_mass - 1) > 0.01
 
     def _set_critical_constants(self) -> None:
         own, cas = self._own, self.cas
@@ -134,7 +202,8 @@ class Component:
             pc = pc or math.exp(antoine.ln_pressure(tc))
             if omega is None:  # This is the definition of the acentric factor.
                 omega = (math.log(pc) - antoine.ln_pressure(0.7 * tc)) / math.log(10) - 1
-            self.notes.append(f"the critical constants of '{self.name}' are estimated from its Antoine equation")
+            if not self.has_own_heats:
+                self.notes.append(f"the critical constants of '{self.name}' are estimated from its Antoine equation")
         assert tc and pc
         self.critical_temperature, self.critical_pressure = float(tc), float(pc)
         self.acentric_factor = float(omega or 0.0)
@@ -142,12 +211,15 @@ class Component:
     def _set_heat_capacity(self) -> None:
         own = self._own.ideal_gas_heat_capacity
         atoms = sum(self.atoms.values()) or _TYPICAL_ATOMS_PER_GRAM * 1000 * self.molar_mass
-        gas = PowerSeries(own if isinstance(own, list) else [own]) if own else tabulated_series(self.cas, atoms)
+        gas = tabulated_series(self.cas, atoms) if own is None else PowerSeries.given(own)
         if gas is None:
             per_gram = atoms / (1000 * self.molar_mass)
             estimate = Curve("estimate", lambda t: chemicals.Lastovka_Shaw(t, per_gram) * self.molar_mass, 200, 1000)
             gas = BoundedSeries(estimate, atoms)
             self.notes.append(f"the ideal-gas heat capacity of '{self.name}' is estimated (Lastovka-Shaw)")
+        self._use_heat_capacity(gas)
+
+    def _use_heat_capacity(self, gas: PowerSeries | BoundedSeries) -> None:
         self.ideal_gas, self.heat_capacity_range = gas, gas.valid_range
         at_reference = WATER_IDEAL_GAS_ENTHALPY * (self.cas == databank.WATER)
         self._enthalpy_shift = at_reference - gas.enthalpy(REFERENCE_TEMPERATURE)
@@ -155,20 +227,14 @@ class Component:
 
     @cached_property
     def atoms(self) -> dict[str, float]:
-        """The count of each element in a molecule. It is empty for a component of the user's own."""
-        return chemicals.simple_formula_parser(self.formula) if self.formula else {}
+        """The count of each element in a molecule. It is empty for a component that has no formula."""
+        if self._own.formula:
+            return databank.atoms_in(self._own.formula)
+        return chemicals.simple_formula_parser(self._identity.formula) if self._identity else {}
 
     @property
     def formula(self) -> str:
-        return self._identity.formula if self._identity else ""
-
-    def formation_data(self, kind: str) -> formation_data.FormationData:
-        """For a reaction in the "liquid" or the "vapour"."""
-        enthalpy, entropy, is_estimate = formation_data.tabulated(self.cas, False) if self.cas else (None, None, False)
-        notes = (f"the heat of formation of '{self.name}' is estimated (Joback)",) if is_estimate else ()
-        return formation_data.FormationData(
-            enthalpy, entropy and formation_data.entropy_of_formation(entropy, self.atoms), False, notes
-        )
+        return self._own.formula or (self._identity.formula if self._identity else "")
 
     @property
     def is_hydrocarbon(self) -> bool:
@@ -215,12 +281,17 @@ class Component:
 
     @cached_property
     def _latent_heat_terms(self) -> tuple[float, ...] | None:
-        if own := self._own.heat_of_vaporisation:  # The user's value is at the normal boiling point.
-            return fits.watson_terms(own, self._reduced_boiling_point, self.critical_temperature)
+        if own := self._own.heat_of_vaporisation:
+            reduced = (self._own.vaporisation_temperature or 0.0) / self.critical_temperature
+            if reduced >= 1:
+                raise InputError(f"the vaporisation_temperature of '{self.name}' is above its critical temperature")
+            return fits.watson_terms(own, reduced or self._reduced_boiling_point, self.critical_temperature)
         return fits.latent_heat_terms(self.cas, self.critical_temperature)
 
     def heat_of_vaporisation(self, temperature: Num) -> Num:
         """In J/mol. It levels off near the critical point, so that a liquid's heat capacity stays finite."""
+        if self.has_own_heats:
+            return self._condensation(temperature)
         tc, *terms = self._latent_heat_terms or (self.critical_temperature,)
         reduced = smooth_minimum(temperature / tc, NEAR_CRITICAL, 0.005)
         return laws.dippr_106(reduced, *terms) if terms else laws.pitzer_latent_heat(reduced, tc, self.acentric_factor)
@@ -229,15 +300,30 @@ class Component:
     def liquid_heat_capacity(self) -> LiquidHeatCapacity:
         tc = self.critical_temperature
         found = LiquidHeatCapacity(self.ideal_gas_heat_capacity, tc, self.acentric_factor)
-        if own := self._own.liquid_heat_capacity:
-            terms = own if isinstance(own, list) else [own]
-            found.measured = Curve("your own", lambda t: polynomial(terms, t), 0.0, HOTTEST_LIQUID * tc)
+        if (own := self._own.liquid_heat_capacity) is not None:
+            found.measured = Curve("your own", PowerSeries.given(own).heat_capacity, 0.0, HOTTEST_LIQUID * tc)
         else:
             found.choose(tabulated("liquid heat capacity", self.cas))
         return found
 
+    @property
+    def has_own_heats(self) -> bool:
+        """Whether the user's latent heat and two heat capacities fix the enthalpy of both phases, with nothing else.
+
+        They do for a component with no critical point, and wherever the latent heat has a temperature of its own.
+        """
+        own = self._own
+        is_complete = None not in (own.heat_of_vaporisation, own.liquid_heat_capacity, own.ideal_gas_heat_capacity)
+        return is_complete and bool(own.vaporisation_temperature or not self.has_critical_constants)
+
     @cached_property
     def _condensation(self) -> Callable[[Num], Num]:
+        own = self._own
+        if self.has_own_heats and own.liquid_heat_capacity is not None:
+            gas, series = self.ideal_gas, PowerSeries.given(own.liquid_heat_capacity)
+            at = own.vaporisation_temperature or self._reduced_boiling_point * self.critical_temperature
+            shift = own.heat_of_vaporisation - gas.enthalpy(at) + series.enthalpy(at)
+            return lambda temperature: shift + gas.enthalpy(temperature) - series.enthalpy(temperature)
         liquid, tc = self.liquid_heat_capacity, self.critical_temperature
         if liquid.measured is None and self.cas is None:  # The user's own constants already fix the heat capacity.
             return self.heat_of_vaporisation
@@ -278,6 +364,10 @@ class Component:
     def _corresponding_states(self) -> tuple[float, float, float]:
         return self.molar_mass, self.critical_temperature, self.critical_pressure
 
+    def lacks(self, name: str) -> bool:
+        """Whether there is not even an estimate of its "viscosity", "conductivity" or "surface_tension"."""
+        return False
+
     def liquid_viscosity(self, temperature: Num) -> Num:
         if self._own.liquid_viscosity:
             return self._own.liquid_viscosity
@@ -287,11 +377,15 @@ class Component:
         return laws.letsou_stiel_viscosity(reduced, *self._corresponding_states, max(self.acentric_factor, 0))
 
     def vapour_viscosity(self, temperature: Num) -> Num:
+        if self._own.vapour_viscosity:
+            return self._own.vapour_viscosity
         if law := tabulated_law("vapour viscosity", self.cas):
             return law(temperature)
         return laws.yoon_thodos_viscosity(temperature / self.critical_temperature, *self._corresponding_states)
 
     def liquid_conductivity(self, temperature: Num) -> Num:
+        if self._own.liquid_conductivity:
+            return self._own.liquid_conductivity
         if law := tabulated_law("liquid conductivity", self.cas):
             return law(temperature)
         return laws.sato_riedel_conductivity(
@@ -299,6 +393,8 @@ class Component:
         )
 
     def vapour_conductivity(self, temperature: Num) -> Num:
+        if self._own.vapour_conductivity:
+            return self._own.vapour_conductivity
         if law := tabulated_law("vapour conductivity", self.cas):
             return law(temperature)
         heat_capacity = self.ideal_gas_heat_capacity(temperature)
@@ -349,15 +445,15 @@ class Component:
     def estimated_for_sizing(self, kind: str) -> dict[str, str]:
         """The density and transport properties of the "liquid" or "vapour" that have no data, each with its method.
 
-        For a component of the user's own, only those that the user could have given are listed.
+        For a component of the user's own, conductivities and the vapour's viscosity are not listed.
         """
         own, of_liquid = self._own, kind == "liquid"
         methods = {
             "liquid viscosity": of_liquid and not own.liquid_viscosity and "Letsou-Stiel",
-            "liquid conductivity": of_liquid and self.cas and "Sato-Riedel",
+            "liquid conductivity": of_liquid and self.cas and not own.liquid_conductivity and "Sato-Riedel",
             "surface tension": of_liquid and not own.surface_tension and "Brock-Bird",
-            "vapour viscosity": not of_liquid and self.cas and "Yoon-Thodos",
-            "vapour conductivity": not of_liquid and self.cas and "Eucken",
+            "vapour viscosity": not of_liquid and self.cas and not own.vapour_viscosity and "Yoon-Thodos",
+            "vapour conductivity": not of_liquid and self.cas and not own.vapour_conductivity and "Eucken",
         }
         found = {name: method for name, method in methods.items() if method and not tabulated_law(name, self.cas)}
         has_density = own.liquid_density or databank.row("liquid density", self.cas, "C1") or self._ppds_density_terms

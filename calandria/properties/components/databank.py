@@ -126,6 +126,16 @@ def formula_mass(text: str) -> float | None:
         return None
 
 
+def atoms_in(formula: str) -> dict[str, float]:
+    """The count of each element in a formula such as Ca(OH)2 or CH1.8O0.5. It is empty if the text is no formula."""
+    try:
+        atoms = chemicals.nested_formula_parser(formula) if formula else {}
+    except Exception:  # The library raises errors of several types.
+        return {}
+    is_sound = all(element in chemicals.periodic_table and count > 0 for element, count in atoms.items())
+    return atoms if is_sound else {}
+
+
 def suggest_component(name: str) -> str:
     return suggestion(name, [entry.common_name for entry in common_components()])
 

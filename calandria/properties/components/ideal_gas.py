@@ -15,6 +15,7 @@ HOTTEST = 3000.0
 """The temperature, in K, up to which a heat capacity holds if its data reach 1,000 K."""
 _TEMPERATURES = np.geomspace(5.0, 8000.0, 120)
 _TOLERANCE = 0.003  # The degree of a fit is raised until its relative error is below this.
+_LEAST_HEAT_CAPACITY = 0.01  # J/(mol K)
 _RIGID_MOLECULE = 4 * GAS_CONSTANT  # This is the heat capacity of a molecule that moves and turns but cannot vibrate.
 
 
@@ -25,6 +26,12 @@ class PowerSeries:
 
     def __init__(self, coefficients: Sequence[float]) -> None:
         self._coefficients = list(coefficients)
+
+    @classmethod
+    def given(cls, heat_capacity: float | Sequence[float]) -> "PowerSeries":
+        """From a constant or a list of coefficients. One of zero is raised a little, so that h still fixes T."""
+        terms = heat_capacity if isinstance(heat_capacity, Sequence) else [heat_capacity]
+        return cls(terms if any(terms) else [_LEAST_HEAT_CAPACITY])
 
     def heat_capacity(self, temperature: Num) -> Num:
         return polynomial(self._coefficients, temperature)

@@ -16,6 +16,7 @@ from calandria.core.options import Options, located
 from calandria.core.sizes import MAX_COMPONENTS
 from calandria.properties.components.component import Component, Constants
 from calandria.properties.components.databank import Identity
+from calandria.properties.components.one_phase import assumption_notes, make_component
 from calandria.properties.equilibrium import Equilibrium
 from calandria.properties.fluid import meets_target
 from calandria.properties.mixture.boiling import Boiling
@@ -72,7 +73,7 @@ class Mixture(MixtureLaws):
             constants = {choose(name, self.components, "component"): own for name, own in options.constants.items()}
         self.data = []
         for name in self.components:
-            component = Component(name, constants.get(name))
+            component = make_component(name, constants.get(name))
             for other in self.data:
                 if other.name == name or (other.cas and other.cas == component.cas):
                     raise InputError(f"components: '{other.name}' and '{name}' are the same component")
@@ -80,7 +81,7 @@ class Mixture(MixtureLaws):
         self.molar_masses = [component.molar_mass for component in self.data]
         self.cold_volumes = [component.liquid_volume(_COLD) for component in self.data]
         self.prepare()
-        self.notes += [note for component in self.data for note in component.notes]
+        self.notes += [note for component in self.data for note in component.notes] + assumption_notes(self.data)
 
     @property
     def species(self) -> list[str]:
@@ -98,6 +99,9 @@ class Mixture(MixtureLaws):
     @property
     def _holds_one_liquid(self) -> bool:
         return self.options.second_liquid is False
+
+    def lacks(self, name: str) -> bool:
+        return any(component.lacks(name) for component in self.data)
 
     def prepare(self) -> None:
         """Look up the model's own parameters."""
@@ -191,7 +195,8 @@ class Mixture(MixtureLaws):
 
     @cached_property
     def _cautions(self) -> list[Cautions]:
-        return [(CubicCautions if self.has_root else ActivityCautions)(self, i) for i in range(len(self.data))]
+        cautions = CubicCautions if self.has_root else ActivityCautions
+        return [cautions(self, i) for i, component in enumerate(self.data) if not component.only_phase]
 
     def data_checks(self, phase: Phase, exists: Num = 1.0) -> list[Check]:
         return [check for cautions in self._cautions for check in cautions.checks(phase, exists)]

@@ -49,6 +49,8 @@ def by_costald_rules(
 
     `sizes` are the components' molar volumes as cold liquids.
     """
+    if all(component.has_fixed_density for component in data):  # The user's own volumes simply add.
+        return LiquidVolume(data, x, ReducedState(0.5, 0.0, 0.0), [0.5] * len(data))
     mean, two_thirds, third = (dot(x, [size**power for size in sizes]) for power in (1, 2 / 3, 1 / 3))
     size = shared(0.25 * mean + 0.75 * two_thirds * third)
     critical = dot(x, [sqrt(v * c.critical_temperature) for v, c in zip(sizes, data, strict=True)]) ** 2 / size

@@ -10,7 +10,7 @@ import numpy as np
 
 from calandria.core.algebra import ATMOSPHERE, GAS_CONSTANT, Num, dot, log
 from calandria.properties.components.component import REFERENCE_TEMPERATURE
-from calandria.properties.components.formation_data import FormationData
+from calandria.properties.components.formation_data import formation_data
 from calandria.properties.mixture.phase import MixtureLaws, Phase
 
 STANDARD_PRESSURE = 1e5
@@ -20,8 +20,9 @@ _LIQUID_TEMPERATURES = np.array([REFERENCE_TEMPERATURE, 350.0, 400.0])
 
 
 def pure_liquid(fluid: MixtureLaws, place: int, temperature: float) -> Phase:
-    """One component as a liquid, at 1 atm or at the pressure that keeps it from boiling."""
-    pressure = ATMOSPHERE * max(1.0, math.exp(fluid.first_ln_k(temperature, ATMOSPHERE)[place]))
+    """One component as a liquid, at 1 atm. An equation of state may need more pressure to have a liquid at all."""
+    ln_k = fluid.first_ln_k(temperature, ATMOSPHERE)[place]
+    pressure = ATMOSPHERE * math.exp(ln_k) if fluid.has_root and ln_k > 0 else ATMOSPHERE
     return fluid.phase("liquid", temperature, pressure, [float(i == place) for i in range(len(fluid.data))])
 
 
@@ -29,10 +30,9 @@ class Formation:
     """One component's formation data, on the zeros of a fluid's streams."""
 
     def __init__(self, fluid: MixtureLaws, place: int, kind: str) -> None:
-        """`kind` is the phase that reacts. It matters for an acid whose vapour holds dimers, as the liquid's data then
-        cannot be reached from the ideal gas's by the latent heat and the vapour pressure."""
+        """`kind` is the phase that reacts."""
         self._fluid, self._place, self.component = fluid, place, fluid.data[place]
-        self.data: FormationData = self.component.formation_data(kind)
+        self.data = formation_data(self.component, kind)
 
     @cached_property
     def enthalpy(self) -> float | None:
@@ -49,12 +49,15 @@ class Formation:
 
     def potential(self, temperature: Num) -> Num:
         """The Gibbs energy at a fugacity of 1 bar, over RT. The data must be complete."""
-        if not self.data.is_of_liquid:
-            assert self.enthalpy is not None and self.data.entropy is not None
-            enthalpy = self.enthalpy + self.component.ideal_gas_enthalpy(temperature)
-            entropy = self.data.entropy + self.component.ideal_gas_entropy(temperature)
-            return (enthalpy / temperature - entropy) / GAS_CONSTANT
-        return dot(self._liquid_terms, (1.0, 1 / temperature, log(temperature)))
+        component = self.component
+        if self.data.is_of_liquid and not component.only_phase:
+            return dot(self._liquid_terms, (1.0, 1 / temperature, log(temperature)))
+        enthalpy = self.enthalpy + component.ideal_gas_enthalpy(temperature)
+        entropy = self.data.entropy + component.ideal_gas_entropy(temperature)
+        potential = (enthalpy / temperature - entropy) / GAS_CONSTANT
+        if component.only_phase == "liquid":  # That was the liquid's, whose fugacity is its token vapour pressure.
+            return potential - component.antoine.a + math.log(STANDARD_PRESSURE)
+        return potential
 
     @cached_property
     def _liquid_terms(self) -> list[float]:

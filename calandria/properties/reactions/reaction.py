@@ -58,11 +58,12 @@ class Reaction:
         self.taking_part = {place: amount for place, amount in enumerate(self.coefficients) if amount}
         """The coefficients that are not zero, by place."""
         self._notes: dict[str, None] = {}
+        self._uses_formation_data = False
 
-    @property
-    def notes(self) -> list[str]:
-        """Warnings about the data that have been used so far."""
-        return list(self._notes)
+    def notes(self, kind: str) -> list[str]:
+        """Warnings about the data that have been used so far, for a reaction in the "liquid" or the "vapour"."""
+        formations = self.formations[self.options.phase or kind].values() if self._uses_formation_data else ()
+        return [*self._notes, *(note for formation in formations for note in formation.data.notes)]
 
     def change(self, values: Sequence[Num] | Mapping[int, Num]) -> Num:
         """The sum over the products less that over the reactants, of a value for each component."""
@@ -103,19 +104,17 @@ class Reaction:
                 f"Give reactions.{self.name} a heat_of_reaction"
             ] = None
             return [0.0] * len(KINDS)
-        self._note_estimates()
+        self._uses_formation_data = True
         return [self.change({i: f.enthalpy for i, f in self.formations[kind].items()}) for kind in KINDS]
 
     def _reference_enthalpy(self, place: int) -> float:
         """A component's enthalpy in the state for which the user's heat of reaction holds."""
         options, component = self.options, self.fluid.data[place]
-        is_liquid = options.reference_phase == "liquid"
+        never_boils = any(self.fluid.data[other].only_phase == "liquid" for other in self.taking_part)
+        is_liquid = options.reference_phase == "liquid" or (never_boils and not options.reference_phase)
         if is_liquid and options.reference_temperature < component.critical_temperature:
             return float(pure_liquid(self.fluid, place, options.reference_temperature).molar_enthalpy)
         return float(component.ideal_gas_enthalpy(options.reference_temperature))
-
-    def _note_estimates(self) -> None:
-        self._notes |= dict.fromkeys(note for f in self.formations["vapour"].values() for note in f.data.notes)
 
     # Equilibrium.
 
@@ -164,13 +163,13 @@ class Reaction:
             own = self._own_constant.parameters if is_numeric(temperature) else {}
             present = {path: value(parameter) for path, parameter in own.items()}
             return log(self._own_constant({"temperature": temperature, **present}))
-        formations = self.formations[kind]
+        formations = self.formations[self.options.phase or kind]
         if lacking := [f.component.name for f in formations.values() if not f.is_complete]:
             raise InputError(
                 f"reactions.{self.name}: there are no formation data for {join(lacking)}, so give an "
                 "equilibrium_constant, or a heat_of_formation and a gibbs_energy_of_formation in the fluid's constants"
             )
-        self._note_estimates()
+        self._uses_formation_data = True
         potentials = {place: formation.potential(temperature) for place, formation in formations.items()}
         return sum(self.coefficients) * math.log(STANDARD_PRESSURE) - self.change(potentials)
 

@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from calandria.core import kinds
 from calandria.core.algebra import Num, dot
+from calandria.core.declarations import Check
 from calandria.properties.reactions.reaction import Reaction
 
 
@@ -39,3 +41,13 @@ class Generation:
     def heat(self) -> Num:
         """In W, what the reactions take up beyond the change in the streams' own enthalpies."""
         return dot(self.extents, [reaction.heat(self.liquid_share) for reaction in self.reactions])
+
+    def warnings(self) -> list[Check]:
+        """One for each doubt about the data that the reactions have used. Some hold in only one phase."""
+        in_liquid, in_vapour = ([n for r in self.reactions for n in r.notes(kind)] for kind in ("liquid", "vapour"))
+        conditions = dict.fromkeys(in_liquid, self.liquid_share)
+        conditions |= {note: 1.0 if note in in_liquid else 1 - self.liquid_share for note in in_vapour}
+        return [
+            Check(1.0, note.replace("{", "("), kinds.NUMBER, high=0.0, severity="warning", when=when, topic=note)
+            for note, when in conditions.items()
+        ]

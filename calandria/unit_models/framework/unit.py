@@ -367,8 +367,7 @@ class UnitData(Publisher, UnitModelBlockData, Generic[OptionsT]):
     def reaction_checks(self) -> list[Check]:
         """A warning for each doubt about the data that the unit's reactions have used."""
         generation = self.generation()
-        notes = dict.fromkeys(note for r in (generation.reactions if generation else ()) for note in r.notes)
-        return [Check(1.0, n.replace("{", "("), kinds.NUMBER, high=0.0, severity="warning", topic=n) for n in notes]
+        return generation.warnings() if generation else []
 
     def pressure_checks(self) -> list[Check]:
         """A warning for each inlet that would have to flow into a higher pressure than its own."""

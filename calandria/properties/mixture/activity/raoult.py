@@ -1,5 +1,6 @@
 """Raoult's law: an ideal gas over an ideal solution, with Antoine vapour pressures."""
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TypeVar
@@ -38,10 +39,11 @@ class IdealSolution(Phase):
 
     @cached_property
     def residual_enthalpy(self) -> Num:
-        # The flow work lets a pump raise the pressure without heating the liquid.
-        return (
-            dot(self.mole_fraction, self.fluid.cold_volumes) * (self.pressure - ATMOSPHERE) - self._heat_of_condensation
-        )
+        # The flow work lets a pump raise the pressure without heating the liquid. It is left out where the user's
+        # heats define a liquid with no density, because an estimated one would then change its latent heat.
+        pairs = zip(self.fluid.cold_volumes, self.fluid.data, strict=True)
+        volumes = [0.0 if c.has_own_heats and not (c.cas or c.has_fixed_density) else volume for volume, c in pairs]
+        return dot(self.mole_fraction, volumes) * (self.pressure - ATMOSPHERE) - self._heat_of_condensation
 
     @cached_property
     def residual_entropy(self) -> Num:
@@ -93,4 +95,5 @@ class Raoult(Mixture):
         return [antoine.ln_pressure(temperature) - ln_pressure for antoine in self._antoines]
 
     def equilibrium_range(self, component: Component) -> tuple[float, float]:
-        return component.antoine.low, min(component.antoine.high, component.critical_temperature)
+        critical = component.critical_temperature if component.has_critical_constants else math.inf
+        return component.antoine.low, min(component.antoine.high, critical)

@@ -222,7 +222,10 @@ class Cubic(Mixture):
         """For each component, √a falls in a straight line with √T. These are its intercept and its slope."""
         for component in self.data:
             if not component.has_critical_constants:
-                raise InputError(f"{self.model} needs the critical constants and acentric factor of '{component.name}'")
+                raise InputError(
+                    f"{self.model} needs the critical constants and acentric factor of '{component.name}'; "
+                    "raoult does not"
+                )
             tc, pc = component.critical_temperature, component.critical_pressure
             sqrt_critical_a = GAS_CONSTANT * tc * sqrt(self.omega_a / pc)
             slope = polynomial(self.alpha_slope, component.acentric_factor)
