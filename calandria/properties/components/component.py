@@ -13,6 +13,7 @@ from calandria.core.algebra import ATMOSPHERE, GAS_CONSTANT, Num, log, minimum, 
 from calandria.core.errors import InputError
 from calandria.core.names import canonical
 from calandria.core.options import Options, measured
+from calandria.core.written import Table
 from calandria.correlations import pure_component as laws
 from calandria.properties.components import databank, errata, fits, names
 from calandria.properties.components.antoine import Antoine, AntoineOptions
@@ -70,6 +71,10 @@ class Constants(Options):
     standard_entropy: Annotated[float, measured(kinds.MOLAR_ENTROPY.positive)] | None = None
     formation_phase: Literal["ideal-gas", "liquid"] | None = None
     """That of the three values above, which are at 25 °C and 1 bar."""
+
+    def __setstate__(self, state: Table) -> None:
+        """Release 1 had fewer kinds of constant."""
+        super().__setstate__(state | {"__dict__": dict.fromkeys(type(self).model_fields) | state["__dict__"]})
 
     @field_validator("formula")
     @classmethod
@@ -165,9 +170,8 @@ class Component:
         return {key: vars(self)[key] for key in _STORED}
 
     def __setstate__(self, state: dict[str, object]) -> None:
-        """Look the data up afresh. Release 1 stored all the attributes, and had fewer kinds of constant."""
+        """Look the data up afresh. Release 1 stored all the attributes."""
         vars(self).update({key: state[key] for key in _STORED})
-        self._own = Constants.model_construct(**vars(self._own))
         self._look_up()
 
     def _is_user_defined(self) -> bool:
