@@ -51,6 +51,8 @@ class Fluid:
     PHASES: ClassVar[tuple[str, ...]] = ("liquid", "vapour")
     involatile: ClassVar[tuple[int, ...]] = ()
     """The places of the components that never enter the vapour."""
+    non_condensable: Sequence[int] = ()
+    """The places of the components that stay out of the liquid."""
     has_boiling_points: ClassVar[bool] = False
     """Whether the fluid has a bubble point and a dew point. An exchanger is divided into zones at these."""
 
@@ -109,8 +111,21 @@ class Fluid:
         """Whether it has no data for a stream's "viscosity", "conductivity" or "surface_tension"."""
         return False
 
+    @property
+    def pair_sources(self) -> dict[tuple[str, str], str]:
+        """Where the parameters of each pair of components come from, in a few words."""
+        return {}
+
     def molar_mass(self, z: Iterable[Num]) -> Num:
         return dot(z, self.molar_masses)
+
+    def drawn_liquid(self, x: Sequence[Num]) -> Sequence[Num]:
+        """The mole fractions of a liquid as a unit draws it off from its vapour.
+
+        The equations of equilibrium leave it a trace of each non-condensable gas. That is dropped here, or the liquid
+        would stay at its bubble point however far it was cooled.
+        """
+        return x
 
     def composition(self, fractions: Mapping[str, float] | Sequence[float] | None) -> list[float]:
         """Mole fractions in the order of `components`, from amounts by name or in that order."""

@@ -108,7 +108,7 @@ def page(result: Result, system: str) -> str:
         optimum=tables.optimum(result, system),
         search={"plots": _plots(result, search.OWNER, system) if result.optimum else [], "profiles": []},
         streams=tables.streams_by_fluid(result, system, _PAGE_WIDTH),
-        components=tables.components(result),
+        components=[tables.components(result), tables.pairs(result)],
         units=[_section(result, name, system) for name in layout.types],
         economics=_section(result, ECONOMICS, system) if layout.wants_costs else None,
         exergy=[
@@ -141,6 +141,7 @@ def result_html(result: Result) -> str:
             *exergy_tables(result, "metric"),
             *formula_tables(result, "metric"),
             tables.components(result),
+            tables.pairs(result),
         ],
     )
 

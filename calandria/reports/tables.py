@@ -102,6 +102,17 @@ def components(result: Result) -> Table:
     return Table("Components", ["fluid", "written", "chemical", "formula", "CAS"], rows)
 
 
+def pairs(result: Result) -> Table:
+    """The source of each pair's parameters. A component's partners that have the same source share a row."""
+    rows: list[list[Cell]] = [
+        [fluid, first, ", ".join(second for second, own in sources.items() if own == source), source]
+        for fluid, members in result.pairs.items()
+        for first, sources in members.items()
+        for source in dict.fromkeys(sources.values())
+    ]
+    return Table("Pairs", ["fluid", "component", "with", "source"], rows)
+
+
 def heading(layout: Layout, owner: str) -> str:
     if owner == ECONOMICS:
         return "Economics"

@@ -57,5 +57,6 @@ def print_result(result: Result, console: Console, system: str = "metric") -> No
     summaries = (part for owner in owners for part in tables.summary(result, owner, system, room))
     formulas = [*exergy_tables(result, system), *formula_tables(result, system)]
     streams = tables.streams_by_fluid(result, system, room)
-    shown = (tables.components(result), *streams, *summaries, *formulas, *tables.optimum(result, system))
+    fluids = tables.components(result), tables.pairs(result)
+    shown = (*fluids, *streams, *summaries, *formulas, *tables.optimum(result, system))
     print_tables(console, result.title, result.status, shown, [in_units(text, system) for text in result.warnings])

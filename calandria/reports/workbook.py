@@ -28,7 +28,7 @@ def workbook(result: Result, system: str) -> bytes:
     about = Table(result.title or "Flowsheet", ["", ""], [["status", result.status], ["units", system]])
     warnings = Table("Warnings", [""], [[in_units(warning, system)] for warning in result.warnings])
     overview = [about, warnings, *tables.optimum(result, system), tables.connections(result._layout)]
-    overview += [tables.components(result), versions(result)]
+    overview += [tables.components(result), tables.pairs(result), versions(result)]
     first = [("Summary", _stacked(overview)), ("Streams", _rows(tables.streams(result, system)))]
     sheets = []
     for owner in tables.owners(result._layout):

@@ -160,6 +160,15 @@ class Result:
         }
 
     @property
+    def pairs(self) -> dict[str, dict[str, dict[str, str]]]:
+        """By fluid and then by both components, where each pair's activity coefficients or Henry's law come from."""
+        found: dict[str, dict[str, dict[str, str]]] = {}
+        for name, fluid in self._layout.topology.fluids.items():
+            for (first, second), source in fluid.pair_sources.items():
+                found.setdefault(name, {}).setdefault(first, {})[second] = source
+        return found
+
+    @property
     def inputs(self) -> Table:
         """The case that gives this result, in the keywords of a file: `Flowsheet(**result.inputs)` solves to it."""
         return self._inputs.tables(self._layout.case, self.declared)
@@ -187,5 +196,6 @@ class Result:
             "values": dict(self.values),
             "units": dict(self.units),
             "components": self.components,
+            **({"pairs": self.pairs} if self.pairs else {}),
             **({"optimum": asdict(self.optimum)} if self.optimum else {}),
         }

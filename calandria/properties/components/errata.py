@@ -32,7 +32,7 @@ KIJ = {
 }
 """Each takes the place of an absurd kij of ChemSep's, and comes from its neighbours in the same table."""
 
-DOUBTFUL_NRTL_PAIRS = {
+_DOUBTFUL_IN_NRTL = {
     frozenset(("67-56-1", "68-12-2")),  # methanol with dimethylformamide
     frozenset(("109-89-7", "108-88-3")),  # diethylamine with toluene
     frozenset(("108-88-3", "126-33-0")),  # toluene with sulfolane
@@ -44,4 +44,37 @@ DOUBTFUL_NRTL_PAIRS = {
     frozenset(("7732-18-5", "79-34-5")),  # water with 1,1,2,2-tetrachloroethane
     frozenset(("7732-18-5", "123-92-2")),  # water with isopentyl acetate
 }
-"""No neighbour can stand in for these, so they are used with a warning."""
+_DOUBTFUL_IN_UNIQUAC_AND_WILSON = {
+    frozenset(("67-56-1", "75-01-4")),  # methanol with vinyl chloride
+    frozenset(("7732-18-5", "121-44-8")),  # water with triethylamine
+    frozenset(("7732-18-5", "98-82-8")),  # water with cumene
+    frozenset(("7732-18-5", "75-21-8")),  # water with ethylene oxide
+}
+_DOUBTFUL_IN_UNIQUAC = {
+    frozenset(("64-17-5", "124-40-3")),  # ethanol with dimethylamine
+    frozenset(("7732-18-5", "124-40-3")),  # water with dimethylamine
+    frozenset(("7732-18-5", "75-07-0")),  # water with acetaldehyde
+    frozenset(("7732-18-5", "91-22-5")),  # water with quinoline
+    frozenset(("7732-18-5", "123-92-2")),  # water with isopentyl acetate
+}
+_DOUBTFUL_IN_WILSON = {
+    frozenset(("64-17-5", "62-53-3")),  # ethanol with aniline
+    frozenset(("71-23-8", "64-19-7")),  # propanol with acetic acid
+    frozenset(("108-88-3", "126-33-0")),  # toluene with sulfolane
+    frozenset(("71-43-2", "92-52-4")),  # benzene with biphenyl
+    frozenset(("7732-18-5", "78-93-3")),  # water with butanone
+    frozenset(("7732-18-5", "78-84-2")),  # water with isobutyraldehyde
+    frozenset(("7732-18-5", "78-83-1")),  # water with isobutanol
+    frozenset(("7732-18-5", "75-85-4")),  # water with 2-methyl-2-butanol
+    frozenset(("7732-18-5", "111-27-3")),  # water with hexanol
+    frozenset(("7732-18-5", "108-93-0")),  # water with cyclohexanol
+    frozenset(("7732-18-5", "108-94-1")),  # water with cyclohexanone
+    frozenset(("7732-18-5", "62-53-3")),  # water with aniline
+    frozenset(("7732-18-5", "67-68-5")),  # water with dimethyl sulphoxide
+}
+DOUBTFUL_PAIRS = {
+    "nrtl": _DOUBTFUL_IN_NRTL,
+    "uniquac": _DOUBTFUL_IN_UNIQUAC | _DOUBTFUL_IN_UNIQUAC_AND_WILSON,
+    "wilson": _DOUBTFUL_IN_WILSON | _DOUBTFUL_IN_UNIQUAC_AND_WILSON,
+}
+"""ChemSep's, by model. No neighbour can stand in for these, so they are used with a warning."""

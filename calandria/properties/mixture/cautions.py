@@ -31,20 +31,20 @@ _HYDROGEN_BONDING = 3.0
 So such a component is said to freeze only if it would with ln γ as much as this times (1 - x)² below the model's."""
 
 
-def _warning(message: str, phase: Phase, *conditions: Num) -> Check:
+def warning(message: str, phase: Phase, *conditions: Num) -> Check:
     """The message may show the phase's temperature as `{value}`. No temperature is within the check's range."""
     when = 0.5 + smallest(conditions)
     return Check(phase.temperature, message, kinds.TEMPERATURE, high=0.0, severity="warning", when=when, topic=message)
 
 
-def _spans(temperatures: np.ndarray, is_wrong: np.ndarray) -> list[Span]:
+def spans(temperatures: np.ndarray, is_wrong: np.ndarray) -> list[Span]:
     """The ranges of temperature over which `is_wrong` holds."""
     edges = np.concatenate([temperatures[:1], (temperatures[1:] + temperatures[:-1]) / 2, temperatures[-1:]])
     ends = edges[np.flatnonzero(np.diff(np.concatenate([[False], is_wrong, [False]])))].tolist()
     return list(zip(ends[::2], ends[1::2], strict=True))
 
 
-def _within(phase: Phase, span: Span) -> Num:
+def within(phase: Phase, span: Span) -> Num:
     return (phase.temperature - span[0]) * (span[1] - phase.temperature)
 
 
@@ -60,11 +60,11 @@ class Cautions:
         """The checks on a phase, which is there where `exists` is positive."""
         present = smallest([exists, phase.mole_fraction[self.index] - _DILUTE])
         for message, *conditions in self._of_liquid(phase) if phase.kind == "liquid" else self._of_vapour(phase):
-            yield _warning(message, phase, present, *conditions)
+            yield warning(message, phase, present, *conditions)
         if estimated := self._estimated(phase.kind):
             listed = join(f"{name} ({method})" for name, method in estimated.items())
             verb = "is" if len(estimated) == 1 else "are"
-            yield _warning(f"the {listed} of '{self.name}' {verb} estimated, not tabulated", phase, present)
+            yield warning(f"the {listed} of '{self.name}' {verb} estimated, not tabulated", phase, present)
 
     def _estimated(self, kind: str) -> dict[str, str]:
         return self.component.estimated_for_sizing(kind)
@@ -116,7 +116,7 @@ class Cautions:
         vapour_pressure = np.exp(self.fluid.first_ln_k(temperatures, 1.0)[self.index])
         liquid = self.fluid.phase("liquid", temperatures, 1.05 * vapour_pressure + 1.0, pure)
         error = liquid.heat_capacity * liquid.molar_mass / self.component.liquid_heat_capacity.at(temperatures) - 1
-        return _spans(temperatures, abs(error) > _HEAT_CAPACITY_ERROR)
+        return spans(temperatures, abs(error) > _HEAT_CAPACITY_ERROR)
 
 
 class CubicCautions(Cautions):
@@ -148,7 +148,7 @@ class CubicCautions(Cautions):
             yield message, 0.9 - fraction if is_gas else 1.0
         message = f"{model} gives a liquid heat capacity of {self.name} over 10 % from the measured one at {{value}}"
         for span in self._far_from_measured:
-            yield message, fraction - _MAJOR, _within(liquid, span)
+            yield message, fraction - _MAJOR, within(liquid, span)
 
 
 class ActivityCautions(Cautions):
@@ -162,22 +162,22 @@ class ActivityCautions(Cautions):
         component = self.component
         temperatures = np.linspace(0.2, 0.98, 79) * component.critical_temperature
         error = component.heat_of_condensation(temperatures) / component.heat_of_vaporisation(temperatures) - 1
-        return _spans(temperatures, abs(error) > _LATENT_HEAT_ERROR)
+        return spans(temperatures, abs(error) > _LATENT_HEAT_ERROR)
 
     @cached_property
     def _far_from_measured(self) -> list[Span]:
         """The data stop short of the critical point, so a span that reaches their end is carried on to it."""
         critical = self.component.critical_temperature
-        spans = self._wrong_heat_capacity(0.25 * critical, 0.9 * critical)
-        return [(low, critical if high > 0.89 * critical else high) for low, high in spans]
+        wrong = self._wrong_heat_capacity(0.25 * critical, 0.9 * critical)
+        return [(low, critical if high > 0.89 * critical else high) for low, high in wrong]
 
     @cached_property
     def _beyond_heat_capacity_data(self) -> list[Span]:
         measured, critical = self.component.liquid_heat_capacity.measured, self.component.critical_temperature
         if measured is None:
             return []
-        spans = [(0.0, measured.low - _REACH * critical), (min(measured.high + _REACH * critical, critical), critical)]
-        return [(low, high) for low, high in spans if low < high]
+        beyond = [(0.0, measured.low - _REACH * critical), (min(measured.high + _REACH * critical, critical), critical)]
+        return [(low, high) for low, high in beyond if low < high]
 
     def _of_liquid(self, liquid: Phase) -> Iterator[tuple[Num, ...]]:
         yield from super()._of_liquid(liquid)
@@ -190,13 +190,13 @@ class ActivityCautions(Cautions):
             "because it keeps the liquid's measured heat capacity and an ideal vapour"
         )
         for span in self._wrong_latent_heat:
-            yield message, -subcooled, first_bubble[self.index] - _MAJOR, _within(liquid, span)
+            yield message, -subcooled, first_bubble[self.index] - _MAJOR, within(liquid, span)
         message = (
             f"{model} gives a liquid heat capacity of {self.name} over 10 % from the measured one at {{value}}, "
             "which is too far from its normal boiling point for an ideal vapour"
         )
         for span in self._far_from_measured:
-            yield message, subcooled, major, _within(liquid, span)
+            yield message, subcooled, major, within(liquid, span)
         message = f"the liquid heat capacity of {self.name} is estimated at {{value}}, which is far beyond its data"
         for span in self._beyond_heat_capacity_data:
-            yield message, subcooled, major, _within(liquid, span)
+            yield message, subcooled, major, within(liquid, span)

@@ -50,6 +50,7 @@ class LiquidSplit:
             for layer, own in zip(("light", "heavy"), amounts, strict=True)
         )
         self.liquid = TwoLiquids(mole_fraction, light, heavy, share, list(ln_k.values()))
+        owner.checks += light.fluid.split_checks(self.liquid)
         self.is_merged = shared(positive_part(1 - difference(light, heavy)))
         """One where the layers have the same composition, and zero once they differ."""
 

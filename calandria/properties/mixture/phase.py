@@ -237,6 +237,10 @@ class MixtureLaws(Fluid):
         """Warnings for liquids that the model cannot describe, such as those that would split in two."""
         return []
 
+    def split_checks(self, liquid: Phase) -> list[Check]:
+        """Warnings for a liquid of two layers, where the model is known to split it wrongly."""
+        return []
+
     def data_checks(self, phase: Phase, exists: Num = 1.0) -> list[Check]:
         """Warnings where the components' data do not describe a phase, which is there if `exists` is positive."""
         raise NotImplementedError

@@ -41,7 +41,8 @@ class DrumData(UnitData[OptionsT]):
         self.equations(f"{key}_flow", product.molar_flow == share * drum.molar_flow)
         self.equations(f"{key}_temperature", product.temperature == drum.temperature)
         self.equations(f"{key}_pressure", product.pressure == drum.pressure)
-        self.copy_composition(f"{key}_composition", phase.mole_fraction, product)
+        fractions = drum.fluid.drawn_liquid(phase.mole_fraction) if product.liquid else phase.mole_fraction
+        self.copy_composition(f"{key}_composition", fractions, product)
 
     def draw_off_layers(self, light: str, heavy: str) -> LiquidSplit:
         """Send each layer of the liquid to an outlet of its own."""

@@ -21,12 +21,13 @@ def test_no_kij_leaps_along_the_alkanes(gas):
 
 def test_every_correction_is_to_a_pair_of_the_table():
     assert set(errata.KIJ) <= set(map(frozenset, databank.chemsep_pairs("pr")))
-    assert set(map(frozenset, databank.chemsep_pairs("nrtl"))) >= errata.DOUBTFUL_NRTL_PAIRS
+    for model, pairs in errata.DOUBTFUL_PAIRS.items():
+        assert set(map(frozenset, databank.chemsep_pairs(model))) >= pairs
 
 
 def test_methylpyrrolidone_has_its_own_pair_and_methylpyrrolidine_has_none():
     fluid = make_fluid("nrtl", components=["water", "N-methylpyrrolidone"])
-    assert fluid.b[1][0] == pytest.approx(-239.6197 / 1.98721, rel=1e-3)  # ChemSep's nrtl.ipd, in cal/mol
+    assert fluid.pair(0, 1).b12 == pytest.approx(-239.6197 / 1.98721, rel=1e-3)  # ChemSep's nrtl.ipd, in cal/mol
     with pytest.raises(InputError, match="no NRTL parameters"):
         make_fluid("nrtl", components=["water", "120-94-5"])
 

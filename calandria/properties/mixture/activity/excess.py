@@ -30,6 +30,19 @@ class Mixing(Protocol):
     def at(self, temperature: Num) -> Excess: ...
 
 
+class IdealMixing:
+    """A liquid with no excess Gibbs energy at any temperature."""
+
+    def at(self, temperature: Num) -> "IdealMixing":
+        return self
+
+    def ln_coefficients(self, x: Sequence[Num]) -> list[Num]:
+        return [0.0] * len(x)
+
+    def excess_enthalpy(self, x: Sequence[Num]) -> Num:
+        return 0.0
+
+
 class Attraction(NamedTuple):
     """How one kind of surface gathers round another: its Boltzmann factor is exp(a + b/T + c T)."""
 

@@ -7,64 +7,38 @@ from itertools import combinations
 import numpy as np
 
 from calandria.core import kinds
-from calandria.core.algebra import Num, dot, exp, smallest
+from calandria.core.algebra import Num, smallest
 from calandria.core.declarations import Check
-from calandria.properties.mixture.activity.excess import Excess, Mixing
-from calandria.properties.mixture.activity.raoult import IdealSolution, Raoult
-from calandria.properties.mixture.flash import normalised
+from calandria.properties.mixture.activity.doubtful_splits import DoubtfulSplit, doubtful_splits
+from calandria.properties.mixture.activity.excess import Mixing
+from calandria.properties.mixture.activity.liquids import ActivitySolution
+from calandria.properties.mixture.activity.raoult import Raoult
 from calandria.properties.mixture.phase import Phase
-
-_STABILITY_STEPS = 3  # The test for a second liquid is an expression, so it takes a fixed number of substitutions.
-
-
-class ActivitySolution(IdealSolution):
-    """A liquid with activity coefficients and a heat of mixing."""
-
-    fluid: "ActivityFluid"
-
-    @cached_property
-    def activity(self) -> Excess:
-        return self.fluid.activity(self.temperature)
-
-    @cached_property
-    def ln_activity_coefficients(self) -> list[Num]:
-        return self.activity.ln_coefficients(self.mole_fraction)
-
-    @cached_property
-    def ln_fugacity_coefficients(self) -> list[Num]:
-        pairs = zip(super().ln_fugacity_coefficients, self.ln_activity_coefficients, strict=True)
-        return [ideal + ln_gamma for ideal, ln_gamma in pairs]
-
-    @cached_property
-    def _heat_of_condensation(self) -> Num:
-        return super()._heat_of_condensation - self.activity.excess_enthalpy(self.mole_fraction)
-
-    def tangent_plane_distance(self, rich_in: int) -> Num:
-        """Michelsen's test, from a trial liquid that starts as a pure component. Below zero, a second liquid forms."""
-        x, own = self.mole_fraction, self.ln_activity_coefficients
-        trial = self.activity.ln_coefficients([float(i == rich_in) for i in range(len(x))])
-        for _ in range(_STABILITY_STEPS):
-            amounts = [x_i * exp(a - b) for x_i, a, b in zip(x, own, trial, strict=True)]
-            before, trial = trial, self.activity.ln_coefficients(normalised(amounts))
-        return 1 + dot(amounts, [new - old - 1 for new, old in zip(trial, before, strict=True)])
+from calandria.properties.mixture.two_liquids import TwoLiquids
 
 
 class ActivityFluid(Raoult):
-    """The base of the activity models. A subclass gives `solvent_mixing`."""
+    """The base of the activity models. A subclass gives `solvent_mixing` and `supplied_pair`."""
 
     Liquid = ActivitySolution
 
-    def prepare(self) -> None:
-        super().prepare()
-        self._mixing = self.solvent_mixing()
-
-    def solvent_mixing(self) -> Mixing:
-        """Look up the model's parameters for the components in `solvents`, in that order."""
+    def supplied_pair(self, i: int, j: int) -> Mixing | None:
+        """The model of the components at two places alone, or None if its parameters are the user's own."""
         raise NotImplementedError
 
-    def activity(self, temperature: Num) -> Excess:
-        """The activity coefficients and the heat of mixing at one temperature, for all the components."""
-        return self._mixing.at(temperature)
+    @cached_property
+    def _doubtful_splits(self) -> list[DoubtfulSplit]:
+        return [
+            doubt
+            for i, j in combinations(self.partly_miscible, 2)
+            if (mixing := self.supplied_pair(i, j))
+            for doubt in doubtful_splits(
+                self.data, (i, j), mixing, self.pair_sources[self.components[i], self.components[j]]
+            )
+        ]
+
+    def split_checks(self, liquid: Phase) -> list[Check]:
+        return [doubt.check(liquid) for doubt in self._doubtful_splits] if isinstance(liquid, TwoLiquids) else []
 
     @cached_property
     def partly_miscible(self) -> list[int]:

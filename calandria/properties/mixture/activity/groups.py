@@ -14,6 +14,7 @@ from calandria.core.names import join, suggestion
 from calandria.properties.components import databank
 from calandria.properties.components.component import Component
 from calandria.properties.mixture.activity.excess import Attraction, Size, Surfaces
+from calandria.properties.mixture.activity.gases.cautions import advice_on_gases
 
 WrittenGroups = Annotated[dict[str | int, Annotated[float, Field(gt=0, le=1e4)]], Field(min_length=1)]
 """A molecule as the user writes it: the count of each subgroup, by its name or its number."""
@@ -75,7 +76,7 @@ class GroupTable:
         if not found:
             raise InputError(
                 f"{self.title} has no groups for '{component.name}'. Give the count of each subgroup, as "
-                f'groups."{component.name}" = {{ CH3 = 2, CH2 = 4 }}'
+                f'groups."{component.name}" = {{ CH3 = 2, CH2 = 4 }}{advice_on_gases([component])}'
             )
         if not any(self.subgroups[number].size.q for number in found):
             raise InputError(f"the groups of '{component.name}' have no surface area")

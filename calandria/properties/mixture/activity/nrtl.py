@@ -6,7 +6,8 @@ from typing import Literal
 from pydantic import Field
 
 from calandria.core.algebra import GAS_CONSTANT, Num, dot, exp
-from calandria.properties.mixture.activity.fluid import ActivitySolution
+from calandria.properties.mixture.activity.estimation import UnifacTarget
+from calandria.properties.mixture.activity.liquids import ActivitySolution
 from calandria.properties.mixture.activity.pairs import BinaryParameters, PairedFluid, PairOptions
 
 NrtlSolution = ActivitySolution  # Stored results may name the liquid so.
@@ -89,6 +90,11 @@ class Nrtl(PairedFluid[Pair]):
     model, title = "nrtl", "NRTL"
     Options = NrtlOptions
     Parameters = Pair
+    repulsion = 0.5
+
+    def fixed_in_estimates(self, target: UnifacTarget) -> list[dict[str, float]]:
+        """These are Renon and Prausnitz's usual values. With a higher α, a pair that splits could do so twice."""
+        return [{"alpha": alpha} for alpha in ((0.2,) if target.splits.all() else (0.3, 0.47))]
 
     def mixing(self, members: Sequence[int], pairs: Mapping[tuple[int, int], Pair]) -> NrtlMixing:
         return NrtlMixing(members, pairs)

@@ -2,17 +2,22 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import cached_property
-from typing import TypeVar
 
-from calandria.core.algebra import ATMOSPHERE, GAS_CONSTANT, Num, dot, log
-from calandria.core.names import choose
+from calandria.core.algebra import Num
+from calandria.core.declarations import Check
+from calandria.core.errors import CalandriaError, InfeasibleError
+from calandria.core.names import join
 from calandria.core.written import Table
 from calandria.properties.components.component import Component
-from calandria.properties.mixture.fluid import Mixture
+from calandria.properties.mixture.activity.gases.cautions import gas_checks
+from calandria.properties.mixture.activity.gases.listed import NON_CONDENSABLE_K
+from calandria.properties.mixture.activity.gases.mixing import without
+from calandria.properties.mixture.activity.laws import SolutionLaws
+from calandria.properties.mixture.activity.liquids import GasSolution, IdealSolution
+from calandria.properties.mixture.flash import TwoPhaseEquilibrium
 from calandria.properties.mixture.phase import Phase
 
-T = TypeVar("T")
+_COLDEST = 0.33  # Nearly every solvent is solid below this reduced temperature.
 
 
 class IdealGas(Phase):
@@ -25,42 +30,7 @@ class IdealGas(Phase):
         return [0.0] * len(self.mole_fraction)
 
 
-class IdealSolution(Phase):
-    """A liquid in which each component's fugacity is its mole fraction times its vapour pressure."""
-
-    @cached_property
-    def ln_fugacity_coefficients(self) -> list[Num]:
-        return self.fluid.first_ln_k(self.temperature, self.pressure)
-
-    @cached_property
-    def _heat_of_condensation(self) -> Num:
-        """The heat given out when one mole of the ideal gas condenses to this liquid."""
-        return self._average("heat_of_condensation")
-
-    @cached_property
-    def residual_enthalpy(self) -> Num:
-        # The flow work lets a pump raise the pressure without heating the liquid. It is left out where the user's
-        # heats define a liquid with no density, because an estimated one would then change its latent heat.
-        pairs = zip(self.fluid.cold_volumes, self.fluid.data, strict=True)
-        volumes = [0.0 if c.has_own_heats and not (c.cas or c.has_fixed_density) else volume for volume, c in pairs]
-        return dot(self.mole_fraction, volumes) * (self.pressure - ATMOSPHERE) - self._heat_of_condensation
-
-    @cached_property
-    def residual_entropy(self) -> Num:
-        ln_phi = dot(self.mole_fraction, self.ln_fugacity_coefficients)
-        return -self._heat_of_condensation / self.temperature - GAS_CONSTANT * ln_phi
-
-    @cached_property
-    def residual_heat_capacity(self) -> Num:
-        """By a central difference over 0.1 K."""
-        colder, warmer = (
-            type(self)(self.fluid, self.kind, self.temperature + step, self.pressure, self.mole_fraction)
-            for step in (-0.05, 0.05)
-        )
-        return (colder._heat_of_condensation - warmer._heat_of_condensation) / 0.1
-
-
-class Raoult(Mixture):
+class Raoult(SolutionLaws):
     """Ideal gas and ideal solution, for similar components at low pressure."""
 
     model = "raoult"
@@ -69,15 +39,6 @@ class Raoult(Mixture):
     def __setstate__(self, state: Table) -> None:
         """Look the parameters up afresh, since release 1 stored other attributes and had fewer options."""
         Raoult.__init__(self, self.Options.model_construct(**vars(state["options"])))
-
-    def prepare(self) -> None:
-        self.solvents = list(range(len(self.data)))
-        """The places of the components that condense: all but the dissolved and the non-condensable gases."""
-        self._antoines = [component.antoine for component in self.data]
-
-    def by_place(self, table: Mapping[str, T]) -> dict[int, T]:
-        """A user's table by component, with each name turned into the component's place in the fluid."""
-        return {self.components.index(choose(name, self.components, "component")): table[name] for name in table}
 
     def phase(
         self,
@@ -88,12 +49,49 @@ class Raoult(Mixture):
         root: Num = None,
         reach: Num = 1.0,
     ) -> Phase:
-        return (self.Liquid if kind == "liquid" else IdealGas)(self, kind, temperature, pressure, mole_fraction)
+        liquid = GasSolution if self.gases.places else self.Liquid
+        return (liquid if kind == "liquid" else IdealGas)(self, kind, temperature, pressure, mole_fraction)
 
-    def first_ln_k(self, temperature: Num, pressure: Num) -> list[Num]:
-        ln_pressure = log(pressure)
-        return [antoine.ln_pressure(temperature) - ln_pressure for antoine in self._antoines]
+    def drawn_liquid(self, x: Sequence[Num]) -> Sequence[Num]:
+        return without(self.non_condensable, x) if self.non_condensable else x
 
-    def equilibrium_range(self, component: Component) -> tuple[float, float]:
+    def boiling(
+        self,
+        z: Sequence[float],
+        vapour_fraction: float,
+        *,
+        temperature: float | None = None,
+        pressure: float | None = None,
+    ) -> TwoPhaseEquilibrium | None:
+        """Carried far enough down in temperature, Henry's law would dissolve any amount of gas. That is no answer."""
+        found = super().boiling(z, vapour_fraction, temperature=temperature, pressure=pressure)
+        if found and pressure and any(z[i] for i in self.gases.dissolved):
+            solvents = [self.data[i] for i in self.solvents if z[i]]
+            return found if any(found.temperature > _COLDEST * c.critical_temperature for c in solvents) else None
+        return found
+
+    def refusal(self, z: Sequence[float], given: Mapping[str, float]) -> CalandriaError:
+        if (fraction := given.get("vapour_fraction")) is None:
+            return super().refusal(z, given)
+        if (least := sum(z[i] for i in self.non_condensable)) > fraction + 1 / NON_CONDENSABLE_K:
+            held = join(self.components[i] for i in self.non_condensable if z[i])
+            reason = f"the {held} in it cannot condense, so its vapour fraction is always above {least:.3g}"
+        elif not any(z[i] for i in self.solvents):
+            reason = "it is all gas, with nothing to form a liquid"
+        elif held := join(self.components[i] for i in self.gases.dissolved if z[i]):
+            reason = f"it holds more {held} than can dissolve"
+        else:
+            return super().refusal(z, given)
+        return InfeasibleError(f"this {self.model} fluid has no state with vapour fraction {fraction:g}: {reason}")
+
+    def data_checks(self, phase: Phase, exists: Num = 1.0) -> list[Check]:
+        """A gas is never a liquid itself, so the warnings about a pure liquid's data do not apply to it."""
+        places = self.solvents if phase.kind == "liquid" else range(len(self.data))
+        checks = [check for i in places for check in self._cautions[i].checks(phase, exists)]
+        return [*gas_checks(self.gases, phase, exists), *checks] if phase.kind == "liquid" else checks
+
+    def equilibrium_range(self, component: Component) -> tuple[float, float] | None:
+        if self.data.index(component) in self.gases.places:
+            return None
         critical = component.critical_temperature if component.has_critical_constants else math.inf
         return component.antoine.low, min(component.antoine.high, critical)

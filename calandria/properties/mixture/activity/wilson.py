@@ -11,6 +11,7 @@ class Wilson(PairedFluid[BinaryParameters]):
 
     model, title = "wilson", "Wilson"
     Parameters = BinaryParameters
+    can_split = False
 
     def mixing(self, members: Sequence[int], pairs: Mapping[tuple[int, int], BinaryParameters]) -> Surfaces:
         """Λ12 = exp(a12 + b12/T), and every molecule has the same area."""

@@ -7,17 +7,19 @@ phases therefore cannot merge into the trivial solution.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from calandria.core.algebra import GAS_CONSTANT, Num, clip, dot, log, maximum, minimum, polynomial, positive_part, sqrt
 from calandria.core.errors import InputError
+from calandria.core.names import match
 from calandria.core.options import located
 from calandria.core.publisher import shared
+from calandria.core.written import Written
 from calandria.correlations.pure_component import wilson_ln_k
 from calandria.properties.components import databank
 from calandria.properties.mixture.cubic import immiscibility
@@ -197,6 +199,17 @@ class CubicOptions(MixtureOptions):
     interaction: Literal["chemsep", "none"] | dict[str, dict[str, Annotated[float, Field(ge=-1, le=1)]]] = Field(
         "chemsep", description="kij: ChemSep's, none, or your own by pair, with ChemSep's for the other pairs"
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_lists_of_gases(cls, table: Written) -> Written:
+        for key in table if isinstance(table, Mapping) else ():
+            if match(str(key), ("henry", "henry_constants", "non_condensable")):
+                raise ValueError(
+                    f"'{key}' is for raoult and the activity models. A cubic equation of state finds each gas's "
+                    "solubility itself, so leave the key out, and adjust the solubility by the pair's `interaction`"
+                )
+        return table
 
 
 class Cubic(Mixture):

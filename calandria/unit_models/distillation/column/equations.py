@@ -162,7 +162,9 @@ class ColumnEquations(UnitData[ColumnOptions]):
             name, port, state = connection.stream, connection.port, self.side(False)[connection.stream]
             fractions, enthalpy = (self.x, si.liquid_enthalpy) if state.liquid else (self.y, si.vapour_enthalpy)
             drawn = [layout.at(name, {j: z[i] for j, z in fractions.items()}) for i in range(len(state.z))]
-            self.copy_composition(f"{port}_composition", drawn, state)
+            self.copy_composition(
+                f"{port}_composition", self.fluid.drawn_liquid(drawn) if state.liquid else drawn, state
+            )
             self.equations(f"{port}_same_pressure", state.pressure == layout.at(name, si.pressure))
             # The distillate of a total condenser takes its enthalpy from the subcooling instead.
             if (connection.key, options.condenser) != ("distillate", "total"):

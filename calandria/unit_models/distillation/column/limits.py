@@ -10,6 +10,7 @@ from calandria.unit_models.distillation.column.azeotrope import beyond_azeotrope
 from calandria.unit_models.distillation.column.balance import against_the_balance
 from calandria.unit_models.distillation.column.equations import ColumnEquations
 from calandria.unit_models.distillation.column.start.conditions import ColumnConditions
+from calandria.unit_models.distillation.column.venting import unvented_gas
 from calandria.unit_models.framework import evaluate
 
 _NEAR_TOTAL_REFLUX = 100
@@ -29,6 +30,8 @@ def known_beforehand(column: ColumnConditions) -> str | None:
         return None
     is_known = all(_is_known(state) for state in column.unit.feed_streams.values())
     reason = (_more_product_than_feed(column) or against_the_balance(column)) if is_known else None
+    if is_known and not reason:
+        reason = unvented_gas(column.unit, column.pressure[0])
     return reason or beyond_azeotrope(column.unit, column.pressure)
 
 
@@ -53,6 +56,9 @@ def _more_product_than_feed(column: ColumnConditions) -> str | None:
 def why_infeasible(unit: ColumnEquations) -> str | None:
     """Read the cause from the nearest solution, where the reflux or a flow has run to an extreme."""
     if reason := beyond_azeotrope(unit, evaluate(unit.si.pressure), is_solved=True):
+        return reason
+    overhead_share = evaluate(unit.stream("distillate").molar_flow / unit.total_feed)
+    if reason := unvented_gas(unit, evaluate(unit.si.pressure)[0], min(max(overhead_share, 0.01), 1.0)):
         return reason
     for name, state in unit.side(False).items():
         for path, value in state.given.items():

@@ -10,6 +10,7 @@ from calandria.unit_models.distillation.column.azeotrope import beyond_azeotrope
 from calandria.unit_models.distillation.column.equations import ColumnEquations
 from calandria.unit_models.distillation.column.limits import why_infeasible
 from calandria.unit_models.distillation.column.start.estimate import ColumnStart
+from calandria.unit_models.distillation.column.venting import warn_of_dissolved_gas
 from calandria.unit_models.framework import EnergyFlow, Heat, HeatLoad, HeatService, Need, evaluate, shared, unit_model
 
 
@@ -27,6 +28,7 @@ class ColumnData(ColumnEquations):
 
     def build(self) -> None:
         super().build()
+        warn_of_dissolved_gas(self)
         self._exchanged_by: dict[int, str] = {}
         self._loads_moved: set[int] = set()
 
