@@ -22,6 +22,7 @@ class Declared:
     """The specifications that replace the default: when the case gives one of them, this quantity is solved for.
 
     Each is a quantity's name or `port.quantity`. The form `this with that` applies only when both are given.
+    The form `free this` applies when the case frees it, and has a specification to spare.
     """
     other_basis: str = ""
     """The owner's quantity that takes a value written in that one's units, as a molar flow takes a volume in Nm3/h."""

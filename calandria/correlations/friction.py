@@ -51,3 +51,16 @@ def kellogg_efficiency(head: Num, volume_flow: Num) -> Num:
     f, g = clip(head, *KELLOGG_HEADS) / _FOOT, clip(volume_flow, *KELLOGG_FLOWS) / _GALLON_A_MINUTE
     linear, square = -0.2855 + 3.78e-4 * g - 2.38e-7 * g**2, 5.39e-4 - 6.39e-7 * g + 4e-10 * g**2
     return (80 + linear * f + square * f**2) / 100
+
+
+def ergun_gradient(mass_flux: Num, density: Num, viscosity: Num, particle_diameter: Num, voidage: Num) -> Num:
+    """The fall of pressure along a packed bed, in Pa/m, by Ergun's equation. The mass flux is over the empty section.
+
+    -dP/dz = G (1 - ε) / (ρ d ε³) × (150 (1 - ε) μ / d + 1.75 G)
+
+    >>> round(ergun_gradient(10.0135, 6.6156, 2.78e-5, 6.35e-3, 0.45), -1)
+    25730.0
+    """
+    solid = 1 - voidage
+    drag = 150 * solid * viscosity / particle_diameter + 1.75 * mass_flux
+    return mass_flux * solid / (density * particle_diameter * voidage**3) * drag

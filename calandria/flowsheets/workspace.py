@@ -19,6 +19,7 @@ from calandria.flowsheets.model.case_units import OPERATING_TIME
 from calandria.flowsheets.model.doubts import doubtful_goal, doubtful_values
 from calandria.flowsheets.model.guesses import read_guesses
 from calandria.flowsheets.model.relaxation import check_relaxed_options, relaxable_ranges, start_relaxed_options
+from calandria.flowsheets.model.reviews import reviewed
 from calandria.flowsheets.model.specifications import Specifications, Values, pure_feeds, rebalanced, specifications
 from calandria.flowsheets.model.values import parse_value, path_for_unit, read_values
 from calandria.flowsheets.results.inputs import Inputs, with_units
@@ -329,10 +330,12 @@ class Workspace:
         for finding in solution.warnings:
             by_topic.setdefault(finding.check.topic or finding.message, finding.message)
         warnings = [*self.notes, *doubts, *solution.specifications.warnings, *data_warnings, *by_topic.values(), *notes]
+        values, remarks = reviewed(self.simulator.compiled, solution.x, solution.values, given)
+        warnings += remarks
         counts = {path: round(self._values[path] or 0) for path in self.relaxed}
         inputs = Inputs(dict(self.case.values), counts, goal, self._solver)
         closure = self.simulator.compiled.balances, solution.imbalances
-        return Result(self.layout, solution.values, list(dict.fromkeys(warnings)), inputs, closure, optimum)
+        return Result(self.layout, values, list(dict.fromkeys(warnings)), inputs, closure, optimum)
 
     def tables(self) -> Table:
         """The case in a file's keywords, with values that were set in SI given their units."""

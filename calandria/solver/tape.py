@@ -296,10 +296,18 @@ def evaluate(expression: Num) -> Num:
 
     Pyomo's `value` visits a shared sub-expression once for each use, which is slow for an equation of state.
     """
-    tape = Tape()
     if not isinstance(expression, dict | list | tuple):
-        node = tape.node(expression)
-        return float(tape.numbers()[node])
-    nodes = [tape.node(member) for member in (expression.values() if isinstance(expression, dict) else expression)]
-    values = tape.numbers()
-    return np.array([values[node] for node in nodes], dtype=float)
+        return float(Recorded([expression])()[0])
+    return Recorded(expression.values() if isinstance(expression, dict) else expression)()
+
+
+class Recorded:
+    """Expressions that are evaluated again and again. Calling it gives their present values."""
+
+    def __init__(self, expressions: Iterable[Num]) -> None:
+        self._tape = Tape()
+        self._nodes = [self._tape.node(expression) for expression in expressions]
+
+    def __call__(self) -> Num:
+        values = self._tape.numbers()
+        return np.array([values[node] for node in self._nodes], dtype=float)

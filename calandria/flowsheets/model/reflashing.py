@@ -13,6 +13,7 @@ from pyomo.core.base.block import BlockData
 from pyomo.environ import Param, Var
 
 from calandria.core.errors import CalandriaError
+from calandria.flowsheets.case.definitions import PARAMETERS
 from calandria.flowsheets.model.building import Model
 from calandria.properties.state import State
 from calandria.solver.system import Indices, System, Vector
@@ -52,6 +53,7 @@ class Reflasher:
             state for unit in units.values() for is_inlet in (True, False) for state in unit.side(is_inlet).values()
         ]
         blocks = [*(state.block for state in (*states.values(), *ports)), *units.values()]
+        blocks += [self.model.block_of(PARAMETERS)] if units and PARAMETERS in self.model.defined else []
         touched = np.unique(np.concatenate([self.leaves_in(block) for block in blocks]))
         before, x = x.copy(), x.copy()
         before[touched] = self.system.read(touched)

@@ -80,7 +80,7 @@ def specifications(model: Model, values: Values) -> Specifications:
     for path, default in model.defaults.items():
         if path not in values and path not in model.taken_over:
             if not (rivals := _given_rivals(model, path, written)):
-                given[path] = default
+                (result.spare_defaults if _has_freed_rival(model, path, values) else given)[path] = default
             elif all("." in rival and " with " not in rival for rival in rivals):
                 result.spare_defaults[path] = default
     implied = {
@@ -104,6 +104,13 @@ def _given_rivals(model: Model, path: str, given: Mapping[str, float]) -> list[s
     owner = path.partition(".")[0]
     rivals = model.quantities[path].declared.yields_to
     return [rival for rival in rivals if all(model.full_path(owner, other) in given for other in rival.split(" with "))]
+
+
+def _has_freed_rival(model: Model, path: str, values: Values) -> bool:
+    """Whether the case asks for a value that this default would decide, as no duty decides a reactor's temperature."""
+    owner, rivals = path.partition(".")[0], model.quantities[path].declared.yields_to
+    freed = (f"{owner}.{rival.removeprefix('free ')}" for rival in rivals if rival.startswith("free "))
+    return any(values.get(other, 0.0) is None for other in freed)
 
 
 def _complete_composition(

@@ -6,6 +6,7 @@ import numpy as np
 
 from calandria.core.errors import CalandriaError, ConvergenceError, InfeasibleError
 from calandria.flowsheets.model.compiled import Finding
+from calandria.flowsheets.model.reviews import own_paths
 from calandria.flowsheets.solving.sections import Section
 from calandria.properties.state import State
 from calandria.solver.newton import Attempt, Clock, newton
@@ -77,10 +78,12 @@ def _start_doubtful_states_again(section: Section, x: Vector, findings: list[Fin
     false = [(units[f.owner], state) for f, state in on_states if f.check.severity == "defect" and f.owner in units]
     if any(f.check.severity == "error" for f in findings):
         false = []  # A stream that is out of its fluid's range takes the states beside it along.
-    if not (suspects or false):
+    doubting = [f.owner for f in findings if f.check.severity == "audit" and f.part is units.get(f.owner)]
+    if not (suspects or false or doubting):
         return False
     section.compiled.system.write(x)
     were_wrong = [state.audit() for state in suspects.values()]
+    were_wrong += [units[name].audit(own_paths(name, section.paths)) for name in doubting]
     return any(unit.avoid_false_state(state) for unit, state in false) or any(were_wrong)
 
 

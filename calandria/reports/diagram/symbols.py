@@ -145,6 +145,10 @@ _SHAPES: dict[str, Symbol] = {
         ),
     ),
     "reactor": _in_line(_vessel(20, 40), "M-20-22h40M-20 22h40M-20-22L20 22M20-22L-20 22", 20, 40),
+    "stirred-tank": _in_line(_vessel(20, 30), "M0-30V12M-11 7v10l22-10v10ZM-20-12h40", 20, 30),
+    "tube-bundle": _in_line(
+        "M-24-14H24a6 14 0 0 1 0 28H-24a6 14 0 0 1 0-28Z", "M-20-14v28M20-14v28M-20-7h40M-20 0h40M-20 7h40", 30, 20
+    ),
     "heater": _in_line(_circle(20), _COIL),
     "exchanger": Symbol(
         _circle(20),

@@ -13,13 +13,14 @@ from calandria.reports.plots import (
     exergy,
     humid,
     mccabe_thiele,
+    reactors,
     search,
     solutions,
     txy,
 )
 from calandria.reports.plots.subject import Subject, shortened
 
-_TOPICS = (columns, mccabe_thiele, txy, exchangers, humid, solutions, diabatic, economics, exergy, search)
+_TOPICS = (columns, mccabe_thiele, txy, exchangers, humid, solutions, diabatic, reactors, economics, exergy, search)
 CHARTS = {name: chart for topic in _TOPICS for name, chart in topic.CHARTS.items()}
 
 

@@ -1,7 +1,7 @@
 """The base of every unit model, in a Calandria flowsheet or a hand-written IDAES one."""
 
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING, ClassVar, Generic, cast, get_args
 
 from idaes.core import UnitModelBlockData, declare_process_block_class
@@ -41,6 +41,7 @@ from calandria.unit_models.framework.energy import EnergyFlow, Heat, Work
 from calandria.unit_models.framework.generation import Generation
 from calandria.unit_models.framework.initialiser import UnitInitializer
 from calandria.unit_models.framework.needs import Consumption, HeatLoad, HeatService, Need
+from calandria.unit_models.framework.review import Review
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -216,6 +217,11 @@ class UnitData(Publisher, UnitModelBlockData, Generic[OptionsT]):
         outlet.add_summation()
         return True
 
+    def publish_after_review(self, name: str, keys: Iterable[Hashable] | None = None) -> None:
+        """Give a path to a quantity whose value comes from `review`. It can be reported, but not given or limited."""
+        absent = 0.0 if keys is None else dict.fromkeys(keys, 0.0)
+        self.publish(name, absent, when=absent)
+
     @property
     def inlets_are_feeds(self) -> bool:
         """Whether every inlet is a feed to the flowsheet.
@@ -257,6 +263,17 @@ class UnitData(Publisher, UnitModelBlockData, Generic[OptionsT]):
 
     def restart_profile(self) -> None:
         """Start the states inside the unit again, from the present values of its inlets and outlets."""
+
+    def audit(self, held: Collection[str]) -> bool:
+        """Examine a solution that set off one of the unit's `audit` checks. To improve on it, restart and return True.
+
+        The variables hold the solution, and `held` are those of the unit's paths that are specified.
+        """
+        return False
+
+    def review(self, held: Collection[str]) -> Review:
+        """Study a solution numerically before it is reported. An optimiser's trials are not reviewed."""
+        return Review()
 
     def assumptions(self) -> dict[str, float]:
         """Reasonable values, by path, for what the case leaves open on its streams. They shape the start."""

@@ -49,6 +49,7 @@ class ReactorData(UnitData[OptionsT]):
                 "temperature",
                 "temperature_rise",
                 "vapour_fraction",
+                "free temperature",
                 "outlet.temperature",
                 "outlet.vapour_fraction",
             ),

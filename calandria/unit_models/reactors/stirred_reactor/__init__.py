@@ -1,0 +1,5 @@
+"""The continuous stirred-tank reactor."""
+
+from calandria.unit_models.reactors.stirred_reactor.unit import StirredReactorData
+
+__all__ = ["StirredReactorData"]
