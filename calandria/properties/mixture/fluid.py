@@ -194,12 +194,12 @@ class Mixture(MixtureLaws):
         return None
 
     @cached_property
-    def _cautions(self) -> list[Cautions]:
+    def _cautions(self) -> dict[int, Cautions]:
         cautions = CubicCautions if self.has_root else ActivityCautions
-        return [cautions(self, i) for i, component in enumerate(self.data) if not component.only_phase]
+        return {i: cautions(self, i) for i, component in enumerate(self.data) if not component.only_phase}
 
     def data_checks(self, phase: Phase, exists: Num = 1.0) -> list[Check]:
-        return [check for cautions in self._cautions for check in cautions.checks(phase, exists)]
+        return [check for cautions in self._cautions.values() for check in cautions.checks(phase, exists)]
 
     def range_checks(self, temperature: Num, z: Sequence[Num], in_equilibrium: Num = None) -> list[Check]:
         checks = []

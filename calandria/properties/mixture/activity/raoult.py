@@ -87,7 +87,9 @@ class Raoult(SolutionLaws):
     def data_checks(self, phase: Phase, exists: Num = 1.0) -> list[Check]:
         """A gas is never a liquid itself, so the warnings about a pure liquid's data do not apply to it."""
         places = self.solvents if phase.kind == "liquid" else range(len(self.data))
-        checks = [check for i in places for check in self._cautions[i].checks(phase, exists)]
+        checks = [
+            check for i, cautions in self._cautions.items() if i in places for check in cautions.checks(phase, exists)
+        ]
         return [*gas_checks(self.gases, phase, exists), *checks] if phase.kind == "liquid" else checks
 
     def equilibrium_range(self, component: Component) -> tuple[float, float] | None:
