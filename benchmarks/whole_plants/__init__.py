@@ -17,6 +17,7 @@ from whole_plants.impossible import IMPOSSIBLE
 from whole_plants.power import brayton, organic_rankine, steam_cycle
 from whole_plants.refrigeration import cascade, economised_refrigerator, heat_pump, refrigerator
 from whole_plants.trial import VERDICTS, Trial, attempt, solve_cold
+from whole_plants.two_liquids import separator_train, steam_distillation, two_strippers
 
 FAMILIES = {
     make.__name__: make
@@ -25,6 +26,7 @@ FAMILIES = {
         *(steam_cycle, organic_rankine, brayton),
         *(compression_train, linde, claude, expander_plant),
         *(column_train, absorber_stripper, extractive_distillation, pressure_swing),
+        *(separator_train, two_strippers, steam_distillation),
         *(preheat_train, rated_network, dryer_loop, cooling_water),
         *(multi_effect, multi_stage_flash, vapour_recompression),
     )

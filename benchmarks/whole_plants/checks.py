@@ -10,6 +10,7 @@ from calandria.core.written import Table
 _HEAT_AND_WORK = {
     "heater": ["duty"],
     "flash": ["duty"],
+    "decanter": ["duty"],
     "compressor": ["power"],
     "expander": ["power"],
     "pump": ["power"],

@@ -34,8 +34,9 @@ _DEFAULTS_THAT_GIVE_WAY = {
     "flash": [
         (default, port, quantity)
         for default, quantity in (("pressure_drop", "pressure"), ("duty", "temperature"))
-        for port in ("vapour", "liquid")
+        for port in ("vapour", "liquid", "heavy_liquid")
     ],
+    "decanter": [("duty", port, "temperature") for port in ("light", "heavy")],
 }
 """By type, a default of zero, and the port and the quantity that would free it. The case then states the zero."""
 
@@ -91,7 +92,7 @@ class Plant:
             table[last] = f"{value!r} {SI_UNITS[quantity]}" if SI_UNITS[quantity] else value
         for unit in units.values():
             for default, port, quantity in _DEFAULTS_THAT_GIVE_WAY.get(unit["type"], []):
-                if f"{unit[port]}.{quantity}" in given:
+                if f"{unit.get(port)}.{quantity}" in given:
                     unit.setdefault(default, f"0 {SI_UNITS[default]}")
         streams = {name: table for name, table in streams.items() if table}
         return {"fluids": copy.deepcopy(self.fluids), "streams": streams, "units": units}
