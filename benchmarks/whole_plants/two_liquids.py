@@ -57,11 +57,11 @@ def two_strippers(rng: Random) -> Plant:
     plant.inline("condenser", "heater", "vapour", "condensate", temperature=settled)
     plant.mixer("junction", ["feed", "condensate"], "emulsion")
     plant.unit("decanter", "decanter", feed="emulsion", light="layer2", heavy="layer1")
-    for i, impurity in enumerate((organic, "water"), start=1):
+    for i, impurity, boilups in ((1, organic, (0.12, 0.25)), (2, "water", (0.9, 1.8))):
         ports = {"feeds": {f"layer{i}": 1}, "distillate": f"top{i}", "bottoms": f"bottom{i}", "condenser": "none"}
-        plant.unit(f"column{i}", "column", trays=int(rng.integers(4, 10)), top_pressure=pressure, **ports)
-        plant.stream(f"bottom{i}", mole_fraction={impurity: log_uniform(rng, 1e-5, 1e-3)})
-        plant.offer(f"bottom{i}.mole_fraction.{impurity}", f"column{i}.reboiler_duty", f"column{i}.boilup_ratio")
+        keys = {"trays": int(rng.integers(3, 8)), "top_pressure": pressure, "boilup_ratio": rng.uniform(*boilups)}
+        plant.unit(f"column{i}", "column", **keys, **ports)
+        plant.offer(f"column{i}.boilup_ratio", f"bottom{i}.mole_fraction.{impurity}", f"column{i}.reboiler_duty")
     plant.offer("feed.molar_flow", "bottom2.mass_flow")
     plant.offer("condenser.temperature", "emulsion.temperature")
     return plant
