@@ -141,7 +141,7 @@ class CubicCautions(Cautions):
             polar = join(component.name for component in self.fluid.data if component.is_polar)
             message = (
                 f"{model} does not suit a polar liquid, such as one with {polar}: its vapour pressures and "
-                "solubilities may be far off. Use nrtl, or steam for water alone"
+                "solubilities may be far off. At low pressure use nrtl or unifac, and for water alone use steam"
             )
             # A cubic does describe a liquefied gas such as ammonia, while that is nearly pure.
             is_gas = self.fluid.first_ln_k(ZERO_CELSIUS, ATMOSPHERE)[self.index] > 0

@@ -152,7 +152,7 @@ def test_a_liquid_that_is_held_to_one_phase_is_warned_of():
 
 def test_a_third_liquid_is_warned_of():
     """Each of the three pairs is only partly miscible."""
-    fractions = dict.fromkeys(("water", "nitromethane", "hexane"), 1 / 3)
+    fractions = dict.fromkeys(("water", "aniline", "hexane"), 1 / 3)
     result = stream("unifac", fractions, temperature="20 degC", pressure="1 atm").solve()
     assert any("third liquid" in warning for warning in result.warnings)
 
