@@ -168,7 +168,7 @@ def _starts(found: TwoPhaseEquilibrium, z: Sequence[float]) -> Iterator[ThreePha
         yield ThreePhaseFlash(z, (liquid, vapour), fluid.phase("vapour", *conditions, vapour.mole_fraction))
     for pair in _pairs_to_try(liquid):
         yield ThreePhaseFlash(z, pair, vapour)
-    present = [layer for _, layer in liquid.layers] + [vapour] * (found.vapour_fraction > 0)
+    present = [layer for _, layer in liquid.layers] + ([vapour] if found.vapour_fraction > 0 else [])
     if fluid.has_root and len(present) == 2 and found.vapour_fraction < 1 and _may_share_a_branch(found):
         for distance, other in TangentPlane(liquid).trials(from_pure_components=True)[:1]:
             if distance < SPLITS:

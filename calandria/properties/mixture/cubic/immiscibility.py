@@ -5,6 +5,7 @@ from itertools import combinations
 
 from calandria.core.algebra import GAS_CONSTANT, sqrt
 from calandria.properties.components.component import Component
+from calandria.properties.components.databank import WATER
 from calandria.properties.components.melting import melting
 
 _COLDEST = 250.0  # K. The splits that need a lower temperature are those of `liquefied_gases`.
@@ -30,7 +31,8 @@ def partly_miscible(
     def splits(i: int, j: int) -> bool:
         temperature = max(_COLDEST, _SUPERCOOLED * freezing[i], _SUPERCOOLED * freezing[j])
         if temperature > min(data[i].critical_temperature, data[j].critical_temperature):
-            return False
+            # Only one of them condenses. Even so, the water from a natural gas is drawn off as a layer of its own.
+            return WATER in (data[i].cas, data[j].cas) and (data[i].is_hydrocarbon or data[j].is_hydrocarbon)
         first, second = ((sqrt_a_lines[k][0] - sqrt_a_lines[k][1] * sqrt(temperature)) / covolumes[k] for k in (i, j))
         unlike = (first - second) ** 2 + 2 * interaction[i][j] * first * second
         entropy = (covolumes[i] ** -0.5 + covolumes[j] ** -0.5) ** 2 / 2
