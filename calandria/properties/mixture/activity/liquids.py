@@ -10,6 +10,7 @@ from calandria.properties.mixture.flash import normalised
 from calandria.properties.mixture.phase import Phase
 
 _STABILITY_STEPS = 3  # The test for a second liquid is an expression, so it takes a fixed number of substitutions.
+_LARGELY_GAS = 0.3
 
 
 class IdealSolution(Phase):
@@ -81,6 +82,11 @@ class ActivitySolution(IdealSolution):
 
 class GasSolution(ActivitySolution):
     """A liquid with gases in it. They add their volumes as cold liquids, and leave its transport properties alone."""
+
+    @property
+    def is_condensed(self) -> bool:
+        """Far above its dew point, a gas's first drop is itself largely gas. That is no true liquid."""
+        return bool(sum(self.mole_fraction[i] for i in self.fluid.gases.places) < _LARGELY_GAS)
 
     @cached_property
     def _solvent(self) -> Phase:

@@ -52,6 +52,9 @@ class Raoult(SolutionLaws):
         liquid = GasSolution if self.gases.places else self.Liquid
         return (liquid if kind == "liquid" else IdealGas)(self, kind, temperature, pressure, mole_fraction)
 
+    def may_leave(self, liquid: Phase) -> list[int]:
+        return [i for i in super().may_leave(liquid) if i in self.solvents] if liquid.is_condensed else []
+
     def drawn_liquid(self, x: Sequence[Num]) -> Sequence[Num]:
         return without(self.non_condensable, x) if self.non_condensable else x
 
