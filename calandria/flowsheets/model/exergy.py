@@ -17,7 +17,7 @@ from calandria.unit_models.framework import Heat, UnitData, Work
 
 TERMS = {
     "destroyed": "dead_state_temperature × the entropy made",
-    "from_streams": "what the streams bring in, less what they take out",
+    "from_streams": "what the streams bring in, less what they take out, with the chemical exergy of reactions",
     "from_heat": "what heat brings in, less what it takes out",
     "from_work": "shaft work and electricity, net",
 }
@@ -49,27 +49,42 @@ class Exergy(Publisher):
         flows = {name: unit.energy_flows() for name, unit in steady.items()}
         heats = [(name, flow) for name, own in flows.items() for flow in own if isinstance(flow, Heat)]
         from_heat = self._exergy_of_heats(steady, heats, mentioned)
+        chemical = {name: self._chemical_exergy(unit) for name, unit in steady.items()}
+        without_data = [name for name, exergy in chemical.items() if exergy is None]
+        chemical |= dict.fromkeys(without_data, 0.0)
         terms: dict[str, dict[str, Num]] = {
-            "from_streams": {name: self._exergy_of_streams(unit) for name, unit in steady.items()},
+            "from_streams": {name: self._exergy_of_streams(unit) + chemical[name] for name, unit in steady.items()},
             "from_heat": {name: from_heat.get(name, 0.0) for name in steady},
             "from_work": {name: sum(f.power for f in own if isinstance(f, Work)) + 0.0 for name, own in flows.items()},
         }
         terms["destroyed"] = shared({name: sum(term[name] for term in terms.values()) for name in steady})
         is_known = {name: _has_entropy(unit) for name, unit in steady.items()}
+        self._warn_of_what_is_left_out([name for name in units if name not in steady], without_data, is_known.values())
+        is_known |= dict.fromkeys(without_data, 0.0)
         for term, by_unit in terms.items():
             self.publish(term, by_unit, when=is_known)
             total = sum((is_known[name] * value for name, value in by_unit.items()), 0.0)
             self.derive(f"total_{term}", total, when=sum(is_known.values(), 0.0))
-        self._warn_of_what_is_left_out([name for name in units if name not in steady], is_known.values())
         for name, unit in steady.items():
             self._warn_if_negative(name, unit, terms["destroyed"][name], is_known[name])
 
     def _exergy_of_streams(self, unit: UnitData) -> Num:
-        """Each component leaves as it entered, so its chemical exergy and the dead state's pressure both cancel."""
+        """This is their physical exergy, in which the dead state's pressure cancels."""
         ends = ((sign, state) for sign in (1, -1) for state in unit.side(sign > 0).values())
         return sum(
             (sign * s.molar_flow * (s.molar_enthalpy - self._dead_state * s.molar_entropy) for sign, s in ends), 0.0
         )
+
+    def _chemical_exergy(self, unit: UnitData) -> Num:
+        """What the unit's reactions release, or None if their data do not say.
+
+        Each element leaves as it entered, so no reference environment has to be chosen for it.
+        """
+        if (generation := unit.generation()) is None:
+            return 0.0
+        outlets = sorted(unit.side(False).values(), key=lambda state: state.liquid is None)
+        entropy = generation.entropy(outlets[0])
+        return None if entropy is None else self._dead_state * entropy - generation.heat
 
     def _exergy_of_heats(
         self, units: Mapping[str, UnitData], heats: list[tuple[str, Heat]], mentioned: list[str]
@@ -120,7 +135,13 @@ class Exergy(Publisher):
         start(self._home[0].component("utility_temperature"), self.defaults["dead_state_temperature"])
         return {duty: temperatures[path] for duty, path in chosen.items()}
 
-    def _warn_of_what_is_left_out(self, batches: list[str], is_known: Iterable[Num]) -> None:
+    def _warn_of_what_is_left_out(self, batches: list[str], without_data: list[str], is_known: Iterable[Num]) -> None:
+        if without_data:
+            message = (
+                f"the totals leave out {join(without_data)}, because the exergy of a reaction needs formation data, "
+                "or else both a heat_of_reaction and an equilibrium_constant"
+            )
+            self.warn_unless(1.0, message.replace("{", "("), high=0.0)
         if batches:
             message = f"a batch has no steady rate of destruction, so the totals leave out {join(batches)}"
             self.warn_unless(1.0, message.replace("{", "("), high=0.0)

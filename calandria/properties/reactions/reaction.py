@@ -7,7 +7,7 @@ from functools import cached_property
 from pyomo.environ import value
 
 from calandria.core import kinds
-from calandria.core.algebra import Num, is_numeric, log
+from calandria.core.algebra import ATMOSPHERE, GAS_CONSTANT, Num, is_numeric, log
 from calandria.core.errors import InputError
 from calandria.core.formulas.dimensions import PLAIN, Dimensions
 from calandria.core.formulas.function import Function
@@ -46,19 +46,33 @@ class Reaction:
     """
 
     def __init__(
-        self, name: str, options: ReactionOptions, fluid: Fluid, parameters: Mapping[str, Term] | None = None
+        self,
+        name: str,
+        options: ReactionOptions,
+        fluid: Fluid,
+        parameters: Mapping[str, Term] | None = None,
+        coefficients: Sequence[float] = (),
     ) -> None:
+        """`coefficients` take the place of those in the equation."""
         self.name, self.options, self.fluid = name, options, reacting_mixture(fluid)
         self.parameters = parameters or {}
         equation = Equation.read(options.equation)
         with located(f"reactions.{name}.equation"):
-            self.coefficients, self.first_reactant = equation.coefficients(self.fluid.data)
+            found = (list(coefficients), coefficients.index(min(coefficients))) if coefficients else None
+            self.coefficients, self.first_reactant = found or equation.coefficients(self.fluid.data)
             """The coefficient of each component, negative for a reactant, and the place of the first."""
         self.is_reversible = equation.is_reversible
         self.taking_part = {place: amount for place, amount in enumerate(self.coefficients) if amount}
         """The coefficients that are not zero, by place."""
         self._notes: dict[str, None] = {}
         self._uses_formation_data = False
+
+    @classmethod
+    def with_coefficients(cls, name: str, coefficients: Sequence[float], fluid: Fluid) -> "Reaction":
+        """A reversible reaction that no user wrote, and whose data are all from formation."""
+        return cls(
+            name, ReactionOptions.read({"equation": "reactants <=> products"}, name), fluid, coefficients=coefficients
+        )
 
     def notes(self, kind: str) -> list[str]:
         """Warnings about the data that have been used so far, for a reaction in the "liquid" or the "vapour"."""
@@ -121,8 +135,20 @@ class Reaction:
     @property
     def has_constant(self) -> bool:
         """Whether the equilibrium constant is given, or follows from formation data."""
-        has_data = all(formation.is_complete for formation in self.formations["vapour"].values())
-        return self.options.equilibrium_constant is not None or has_data
+        return self.options.equilibrium_constant is not None or not self.without_formation_data
+
+    @property
+    def without_formation_data(self) -> list[str]:
+        return [f.component.name for f in self.formations["vapour"].values() if not f.is_complete]
+
+    @property
+    def phase_of_constant(self) -> str | None:
+        """The phase in which to compare the quotient with the constant. None if that is whichever phase reacts."""
+        if self.options.phase or self.basis == "partial_pressure":
+            return self.options.phase or "vapour"
+        in_vapour, in_liquid = ([f.data for f in self.formations[kind].values()] for kind in KINDS)
+        is_universal = self.basis == "fugacity" and (self._own_constant is not None or in_vapour == in_liquid)
+        return "vapour" if is_universal else None
 
     @cached_property
     def _own_constant(self) -> Function | None:
@@ -164,7 +190,7 @@ class Reaction:
             present = {path: value(parameter) for path, parameter in own.items()}
             return log(self._own_constant({"temperature": temperature, **present}))
         formations = self.formations[self.options.phase or kind]
-        if lacking := [f.component.name for f in formations.values() if not f.is_complete]:
+        if lacking := self.without_formation_data:
             raise InputError(
                 f"reactions.{self.name}: there are no formation data for {join(lacking)}, so give an "
                 "equilibrium_constant, or a heat_of_formation and a gibbs_energy_of_formation in the fluid's constants"
@@ -172,6 +198,23 @@ class Reaction:
         self._uses_formation_data = True
         potentials = {place: formation.potential(temperature) for place, formation in formations.items()}
         return sum(self.coefficients) * math.log(STANDARD_PRESSURE) - self.change(potentials)
+
+    def entropy(self, phase: Phase) -> Num:
+        """In J/(mol K), what one mole of reaction adds to the streams' entropies, as `heat` does to their enthalpies.
+
+        From formation data alone it is a constant. It is worked out from the Gibbs energy, RT ln(Q/K), so that it
+        agrees with a heat or an equilibrium constant of the user's own too.
+        """
+        t, data, factors = phase.temperature, self.fluid.data, ln_factors(phase, self.basis)
+        # The mole fractions cancel between Q and the components' Gibbs energies on the streams' zeros.
+        own = {
+            i: data[i].ideal_gas_enthalpy(t) / t
+            - data[i].ideal_gas_entropy(t)
+            + GAS_CONSTANT * (phase.ln_fugacity_coefficients[i] + log(phase.pressure / ATMOSPHERE) - factors[i])
+            for i in self.taking_part
+        }
+        heat = self.heat(float(phase.kind == "liquid"))
+        return heat / t + self.change(own) + GAS_CONSTANT * self.ln_constant(t, phase.kind)
 
     def activities(self, phase: Phase) -> list[Num]:
         """The measure of each component on the `basis`. At equilibrium their quotient is the constant."""

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from calandria.core import kinds
 from calandria.core.algebra import Num, dot
 from calandria.core.declarations import Check
+from calandria.properties.mixture.phase import Phase
 from calandria.properties.reactions.reaction import Reaction
+from calandria.properties.state import State
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,23 @@ class Generation:
     def heat(self) -> Num:
         """In W, what the reactions take up beyond the change in the streams' own enthalpies."""
         return dot(self.extents, [reaction.heat(self.liquid_share) for reaction in self.reactions])
+
+    def entropy(self, state: State) -> Num:
+        """In W/K, what the reactions make beyond the change in the streams' own entropies, or None if not known.
+
+        It is drawn from their equilibrium constants in `state`, so that one at equilibrium there destroys no exergy.
+        """
+        if not all(reaction.has_constant and reaction.has_heat for reaction in self.reactions):
+            return None
+        phases = {kind: phase for kind, (_, phase) in state.phases.items() if isinstance(phase, Phase)}
+
+        def of(reaction: Reaction) -> Num:
+            if len(phases) == 1 or reaction.phase_of_constant:
+                return reaction.entropy(phases.get(reaction.phase_of_constant or "") or next(iter(phases.values())))
+            in_liquid, in_vapour = (reaction.entropy(phases[kind]) for kind in ("liquid", "vapour"))
+            return self.liquid_share * in_liquid + (1 - self.liquid_share) * in_vapour
+
+        return dot(self.extents, map(of, self.reactions))
 
     def warnings(self) -> list[Check]:
         """One for each doubt about the data that the reactions have used. Some hold in only one phase."""

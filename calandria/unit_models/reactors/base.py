@@ -1,16 +1,18 @@
 """What all reactors share: the extents of their reactions, and their balances."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 from pydantic import Field
 from typing_extensions import TypeVar
 
 from calandria.core import kinds
-from calandria.core.algebra import Num, dot, ratio, smooth_step
+from calandria.core.algebra import Num, dot, minimum, ratio
 from calandria.core.errors import InfeasibleError
 from calandria.core.names import match
+from calandria.properties.equilibrium import Equilibrium
+from calandria.properties.reactions.equilibrium import liquid_share
 from calandria.properties.reactions.reaction import Reaction
 from calandria.properties.starting import Point
 from calandria.properties.state import PER_TRACE
@@ -75,7 +77,7 @@ class ReactorData(UnitData[OptionsT]):
         self.reactions = self.choose_reactions()
         self.stoichiometry = np.array([r.coefficients for r in self.reactions]).reshape(-1, len(inlet.z))
         """The coefficient of each component (column) in each reaction (row)."""
-        self.liquid_share = shared(smooth_step(5.5 - 10 * outlet.vapour_fraction))
+        self.liquid_share = shared(liquid_share(outlet.vapour_fraction))
         """One if most of the outlet is liquid, and zero if most is vapour."""
         self.extents = self.make_extents()
         self.add_material_balance()
@@ -116,13 +118,17 @@ class ReactorData(UnitData[OptionsT]):
             self.publish("conversion", {reaction.name: conversion}, when={reaction.name: PER_TRACE * inlet.z[place]})
         self.publish_component_conversions()
 
-    def publish_component_conversions(self) -> None:
-        """These are built on demand, because for most reactors they would repeat the reactions' own."""
-        inlet, names = self.stream("inlet"), [reaction.name for reaction in self.reactions]
+    def publish_component_conversions(self, always: Collection[int] = ()) -> None:
+        """Those not `always` wanted are built on demand, as they would often repeat the reactions' own."""
+        inlet = self.stream("inlet")
         for place, (name, fed) in enumerate(inlet.component_molar_flow.items()):
-            if self.mentions(f"conversion.{name}") and not match(name, names):
+            path = f"conversion.{name}"
+            if (place in always or self.mentions(path)) and not match(path, self.quantities):
+                conversion = ratio(-self.made(place), fed)
+                # A component that is made has no conversion, unless the case asks for it.
+                is_used = 1.0 if self.mentions(path) else 1 + PER_TRACE * conversion
                 self.publish(
-                    "conversion", {name: ratio(-self.made(place), fed)}, when={name: PER_TRACE * inlet.z[place]}
+                    "conversion", {name: conversion}, when={name: minimum(is_used, PER_TRACE * inlet.z[place])}
                 )
 
     def generation(self) -> Generation:
@@ -146,31 +152,56 @@ class ReactorData(UnitData[OptionsT]):
 
     def heat_of_reactions(self, extents: Sequence[float] | Vector, vapour_fraction: float) -> float:
         """In W, for these extents."""
-        return float(dot(extents, [reaction.heat(float(vapour_fraction < 0.5)) for reaction in self.reactions]))
+        return float(dot(extents, [reaction.heat(liquid_share(vapour_fraction)) for reaction in self.reactions]))
 
-    def start_outlet(self, extents: Sequence[float] | Vector, **condition: float) -> Point:
-        """Start the extents, the outlet, the duty and the pressure drop.
+    def outlet_after(
+        self, extents: Sequence[float] | Vector, flows: Vector | None = None, **condition: float
+    ) -> tuple[float, Vector, Equilibrium]:
+        """The outlet's flow, mole fractions and state. `flows` are its components', if they are known more exactly.
 
-        The outlet is at `condition`, such as a temperature, or else where the case or the duty puts it.
+        It is at `condition`, such as a temperature, or else where the case or the duty puts it.
         """
         entering, outlet, pressure = self.stream("inlet").point, self.stream("outlet"), self.outlet_pressure()
-        flows = np.maximum(entering.component_flow + np.asarray(extents) @ self.stoichiometry, 0.0)
+        if flows is None:
+            flows = np.maximum(entering.component_flow + np.asarray(extents) @ self.stoichiometry, 0.0)
         total = float(flows.sum())
         z = flows / total if total > 0 else entering.mole_fraction
         condition = condition or self.outlet_condition(z, pressure)
-        if not condition and total > 0:
-            heat = self.given.get("duty", 0.0) - self.heat_of_reactions(extents, entering.vapour_fraction)
-            condition = {"molar_enthalpy": (entering.enthalpy_flow + heat) / total}
-        unchanged = {"temperature": entering.temperature}
+        if condition or total == 0:
+            condition = condition or {"temperature": entering.temperature}
+            return total, z, outlet.fluid.flash(list(z), phase=None, near=None, pressure=pressure, **condition)
+        supplied, state = entering.enthalpy_flow + self.given.get("duty", 0.0), entering.equilibrium
+        heat = self.heat_of_reactions(extents, state.vapour_fraction)
+        return (
+            total,
+            z,
+            outlet.fluid.flash(list(z), near=state, pressure=pressure, molar_enthalpy=(supplied - heat) / total),
+        )
+
+    def start_outlet(self, extents: Sequence[float] | Vector, flows: Vector | None = None, **condition: float) -> Point:
+        """Start the extents, the duty, the pressure drop and the outlet, which is as `outlet_after` finds it."""
         try:
-            leaving = outlet.start(total, z, pressure=pressure, **(condition or unchanged))
+            found = self.outlet_after(extents, flows, **condition)
         except InfeasibleError:  # The inlet may be only a guess, so this proves nothing yet.
-            leaving = outlet.start(total, z, pressure=pressure, **unchanged)
+            found = self.outlet_after(extents, flows, temperature=self.stream("inlet").point.temperature)
+        leaving = self.stream("outlet").start_at(*found)
         if (variable := self.component("extent")) is not None:
             start(variable, np.asarray(extents))
-        heat = self.heat_of_reactions(extents, leaving.vapour_fraction)
-        start(self.duty, leaving.enthalpy_flow - entering.enthalpy_flow + heat)
+        self.start_duty(extents, leaving)
         return leaving
+
+    def start_duty(self, extents: Sequence[float] | Vector, leaving: Point) -> None:
+        heat = self.heat_of_reactions(extents, leaving.vapour_fraction)
+        start(self.duty, leaving.enthalpy_flow - self.stream("inlet").point.enthalpy_flow + heat)
+
+    @property
+    def feed_and_pressure_are_given(self) -> bool:
+        """Whether the estimate has worked from the true feed, and at the true pressure."""
+        inlet = self.stream("inlet")
+        has_pressure = "pressure" in self.stream("outlet").given or not {"pressure", "pressure_drop"}.isdisjoint(
+            self.given
+        )
+        return inlet.is_feed and inlet.is_known and inlet.flow_is_given and not inlet.is_assumed and has_pressure
 
     def natural_specifications(self) -> list[str]:
         """A subclass adds those that fix its extents."""

@@ -1,4 +1,4 @@
-"""What a case asks of a kinetic reactor in place of a size or a temperature, and the search for what meets it."""
+"""What a case asks of a reactor in place of a size or a temperature, and the search for what meets it."""
 
 import math
 from collections.abc import Callable
@@ -11,6 +11,7 @@ from calandria.core import kinds
 from calandria.core.kinds import Kind
 from calandria.solver.system import Vector
 from calandria.unit_models.framework.flow_relations import COMPONENT_FLOWS, FRACTIONS
+from calandria.unit_models.framework.passage import PassageOptions
 from calandria.unit_models.reactors.base import ReactorData
 
 _TOLERANCE = 1e-5
@@ -27,7 +28,7 @@ class Target:
     """If it is a sum of the extents, the weight of each."""
 
 
-def material_targets(unit: ReactorData) -> list[Target]:
+def material_targets(unit: ReactorData[PassageOptions]) -> list[Target]:
     """The conversions, extents, outlet fractions and outlet flows that are given."""
     inlet, outlet, stoichiometry = unit.stream("inlet"), unit.stream("outlet"), unit.stoichiometry
     feed, components = inlet.point, inlet.fluid.components

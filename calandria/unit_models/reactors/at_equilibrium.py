@@ -1,0 +1,166 @@
+"""What the equilibrium reactor and the Gibbs reactor share. They differ only in where their reactions come from."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from pyomo.core.base.constraint import ConstraintData
+from pyomo.environ import Param
+from typing_extensions import TypeVar
+
+from calandria.core import kinds
+from calandria.core.algebra import Num, clip, exp
+from calandria.core.measures import show
+from calandria.core.roots import find_root
+from calandria.properties.reactions.equilibrium import (
+    ChemicalEquilibrium,
+    Reacted,
+    driving_force,
+    ln_overall_coefficients,
+)
+from calandria.unit_models.framework import evaluate, shared, start
+from calandria.unit_models.framework.flow_relations import COMPONENT_FLOWS, FRACTIONS
+from calandria.unit_models.framework.passage import PassageOptions
+from calandria.unit_models.reactors.space_time import SizedReactorData
+from calandria.unit_models.reactors.targets import Target, material_targets, nearest
+
+_TETHER = 1e-13
+"""A balance may be out by this part of the feed for each unit that a logarithm has moved from its estimate.
+
+Where an element is absent, or the feed is in exact proportions, the balances say nothing of some traces, because those
+are lost in rounding. The tether holds them, so that the equations are never singular.
+"""
+_SEARCHED = (223.15, 3273.15)
+"""The temperatures, in K, between which one that meets a conversion or a purity is looked for."""
+_STEPS = 18
+
+OptionsT = TypeVar("OptionsT", bound=PassageOptions, covariant=True)
+
+
+class AtEquilibriumData(SizedReactorData[OptionsT]):
+    """A reactor whose outlet is at chemical equilibrium. Its unknowns are logarithms, so a trace keeps its digits."""
+
+    def build(self) -> None:
+        super().build()
+        outlet = self.stream("outlet")
+        self.approaches = self.make_approaches()
+        ln_phi = ln_overall_coefficients(outlet)
+        ln_fugacities = {place: shared(ln_z + ln_phi[place]) for place, ln_z in self._ln_z.items()}
+        forces = {
+            reaction.name: driving_force(reaction, outlet, ln_fugacities, approach) == 0
+            for reaction, approach in zip(self.reactions, self.approaches, strict=True)
+        }
+        self.equations("chemical_equilibrium", forces)
+        self._free_duty_for_targets()
+        self._out_of_reach: str | None = None
+
+    def make_approaches(self) -> list[Num]:
+        """For each reaction, how far above the outlet's temperature its equilibrium constant is taken."""
+        raise NotImplementedError
+
+    def add_material_balance(self) -> None:
+        inlet, outlet = self.stream("inlet"), self.stream("outlet")
+        names = inlet.fluid.components
+        self._reacting = np.flatnonzero(self.stoichiometry.any(axis=0)).tolist()
+        reacting = [names[place] for place in self._reacting]
+        ln_z = self.unknown("ln_mole_fraction", kinds.NUMBER, reacting, bounds=(None, 1.0))
+        self._ln_z = dict(zip(self._reacting, ln_z.values(), strict=True))
+        self.ln_estimate = Param(reacting, initialize=0.0, mutable=True)
+        self.equations("mole_fraction_of_outlet", {c: outlet.mole_fraction[c] == exp(ln_z[c]) for c in reacting})
+        leaving = dict(outlet.component_molar_flow)
+        for name in reacting:
+            leaving[name] = outlet.molar_flow * (exp(ln_z[name]) + _TETHER * (ln_z[name] - self.ln_estimate[name]))
+        fed = inlet.component_molar_flow
+        self.equations("material_balance", {c: leaving[c] == fed[c] + self.made(i) for i, c in enumerate(names)})
+
+    def _free_duty_for_targets(self) -> None:
+        """A conversion or a purity is met by the temperature, unless the case leaves something else free for it."""
+        own = [path for path in self.quantities if path.startswith(("conversion.", "extent."))]
+        components = self.stream("outlet").fluid.components
+        own += [f"outlet.{family}.{name}" for family in (*FRACTIONS, *COMPONENT_FLOWS) for name in components]
+        duty = self.quantities["duty"]
+        declared = replace(duty.declared, yields_to=(*duty.declared.yields_to, *own))
+        self.quantities["duty"] = replace(duty, declared=declared)
+
+    # The estimate.
+
+    def _equilibrium(self, pressure: float) -> ChemicalEquilibrium:
+        approaches = evaluate(self.approaches).tolist()
+        return ChemicalEquilibrium(self.reactions, self.stream("inlet").point.mole_fraction, pressure, approaches)
+
+    def estimate(self) -> None:
+        super().estimate()
+        feed, pressure = self.stream("inlet").point, self.outlet_pressure()
+        equilibrium, self._out_of_reach = self._equilibrium(pressure), None
+        condition = self.outlet_condition(feed.mole_fraction, pressure)
+        if not condition and "duty" not in self.given:
+            target = next(iter(material_targets(self)), None)
+            condition = {"temperature": self._temperature_for(target, equilibrium) if target else feed.temperature}
+        temperature = condition.get("temperature")
+        if temperature is None:
+            excess = self._excess(condition)
+            span = self.stream("outlet").fluid.temperature_range
+            temperature = find_root(lambda t: excess(equilibrium.at(t)), feed.temperature, 100.0, *span, 1e-4)
+        reacted = equilibrium.at(temperature or feed.temperature)
+        self._start_logarithms(reacted)
+        self.start_outlet(feed.molar_flow * reacted.extents, reacted.amounts * feed.molar_flow, **condition)
+
+    def _start_logarithms(self, reacted: Reacted) -> None:
+        values = reacted.ln_fractions[self._reacting]
+        start(self.ln_mole_fraction, values)
+        for parameter, value in zip(self.ln_estimate.values(), values.tolist(), strict=True):
+            parameter.set_value(value)
+
+    def _excess(self, condition: dict[str, float]) -> Callable[[Reacted], float]:
+        """How far an outlet is above this condition or, with none, above the enthalpy that the duty gives it."""
+        feed = self.stream("inlet").point
+        supplied = feed.molar_enthalpy + (self.given.get("duty", 0.0) / feed.molar_flow if feed.molar_flow else 0.0)
+
+        def excess(reacted: Reacted) -> float:
+            for name, value in condition.items():
+                return float(getattr(reacted.state, "saturation" if name == "vapour_fraction" else name) - value)
+            heat = self.heat_of_reactions(reacted.extents, reacted.state.vapour_fraction)
+            return reacted.moles * reacted.state.molar_enthalpy + heat - supplied
+
+        return excess
+
+    def _temperature_for(self, target: Target, equilibrium: ChemicalEquilibrium) -> float:
+        """A temperature at which the target is met, or else that at which it is nearest."""
+
+        def shortfall(ln_temperature: float) -> float:
+            temperature = math.exp(ln_temperature)
+            return target.wanted - target.measure(equilibrium.at(temperature).extents, temperature)
+
+        low, high = map(math.log, _SEARCHED)
+        step = (high - low) / _STEPS
+        first = low + step * round(clip((math.log(self.stream("inlet").point.temperature) - low) / step, 0, _STEPS))
+        found = nearest(shortfall, first, step, low - step / 2, high + step / 2)
+        if abs(found.shortfall) > 1e-9 * abs(target.wanted):
+            coldest, hottest, there = (show(t, kinds.TEMPERATURE) for t in (*_SEARCHED, math.exp(found.setting)))
+            self._out_of_reach = (
+                f"{target.name} cannot be {show(target.wanted, target.kind)}. At this pressure, and from {coldest} to "
+                f"{hottest}, equilibrium allows no {'more' if found.shortfall > 0 else 'less'} than "
+                f"{show(target.wanted - found.shortfall, target.kind)}, which it gives at {there}"
+            )
+        return math.exp(found.setting)
+
+    def certain_limit(self) -> str | None:
+        has_approaches = all(path in self.given for path in self.quantities if path.startswith("temperature_approach"))
+        return self._out_of_reach if self.feed_and_pressure_are_given and has_approaches else None
+
+    def has_profile(self, equation: ConstraintData) -> bool:
+        return any(
+            equation.parent_component() is own
+            for own in (self.material_balance, self.chemical_equilibrium, self.mole_fraction_of_outlet)
+        )
+
+    def restart_profile(self) -> None:
+        """A step is a poor guide to logarithms, so the equilibrium is found afresh at the outlet's new temperature."""
+        feed, outlet = self.stream("inlet").point, self.stream("outlet")
+        temperature, pressure = evaluate([outlet.temperature, outlet.pressure]).tolist()
+        reacted = self._equilibrium(pressure).at(temperature)
+        self._start_logarithms(reacted)
+        start(self.extent, feed.molar_flow * reacted.extents)
+        leaving = outlet.start_at(feed.molar_flow * reacted.moles, np.exp(reacted.ln_fractions), reacted.state)
+        self.start_duty(feed.molar_flow * reacted.extents, leaving)
