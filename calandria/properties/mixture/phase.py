@@ -233,10 +233,6 @@ class MixtureLaws(Fluid):
         """Positive where a one-phase answer may be wrong, and so needs a full stability test."""
         return 0.0
 
-    def liquid_checks(self, liquids: Sequence[Phase], when: Num = None) -> list[Check]:
-        """Warnings for liquids that the model cannot describe, such as those that would split in two."""
-        return []
-
     def split_checks(self, liquid: Phase) -> list[Check]:
         """Warnings for a liquid of two layers, where the model is known to split it wrongly."""
         return []

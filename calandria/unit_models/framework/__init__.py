@@ -16,6 +16,7 @@ from calandria.unit_models.framework.needs import (
     SteamSupply,
     Unpriced,
 )
+from calandria.unit_models.framework.surroundings import Surroundings
 from calandria.unit_models.framework.unit import UnitData, unit_model
 
 __all__ = [
@@ -31,6 +32,7 @@ __all__ = [
     "Need",
     "Replacement",
     "SteamSupply",
+    "Surroundings",
     "UnitData",
     "UnitOptions",
     "Unpriced",

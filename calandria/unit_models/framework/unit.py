@@ -42,6 +42,7 @@ from calandria.unit_models.framework.generation import Generation
 from calandria.unit_models.framework.initialiser import UnitInitializer
 from calandria.unit_models.framework.needs import Consumption, HeatLoad, HeatService, Need
 from calandria.unit_models.framework.review import Review
+from calandria.unit_models.framework.surroundings import Surroundings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -290,6 +291,17 @@ class UnitData(Publisher, UnitModelBlockData, Generic[OptionsT]):
     def make_up(self) -> tuple[str, str] | None:
         """If the unit does nothing but add one feed to other streams: that feed, and the stream that results."""
         return None
+
+    def layers(self) -> tuple[str | None, str | None] | None:
+        """If the unit decants: the streams by which the light layer and the heavy one leave it."""
+        return None
+
+    def overhead(self) -> str | None:
+        """For a column that may be refluxed with a layer of its condensate: the stream that leaves its top."""
+        return None
+
+    def close_recycles(self, surroundings: Surroundings) -> None:
+        """Called before each estimate of a unit whose `overhead` is decanted, by itself or in a recycle."""
 
     def least_pressure_loss(self, port: str, given: Mapping[str, float]) -> float | None:
         """What a stream entering at this port is sure to lose, from the unit's specifications; None if it may gain."""

@@ -116,6 +116,9 @@ class DecanterData(DrumData[DecanterOptions]):
         start(self.duty, inside.enthalpy_flow - entering.enthalpy_flow)
         self.start_layers("light", "heavy", inside)
 
+    def layers(self) -> tuple[str, str]:
+        return self.options.light, self.options.heavy
+
     def natural_specifications(self) -> list[str]:
         return [] if "duty" in self.given else ["temperature"]
 

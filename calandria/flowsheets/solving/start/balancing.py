@@ -29,24 +29,27 @@ class SplitFractions:
         """The flow of each species in each stream that its unit's inlets do not account for."""
         self.used = np.zeros_like(self.sources)
         """The flows of each inlet as its unit last saw them."""
+        self.recorded: set[str] = set()
+        """The streams whose split fractions are known."""
 
     def _columns(self, name: str) -> list[int]:
         return [self.species.index(species) for species in self.model.streams[name].fluid.species]
 
-    def _flows(self, name: str) -> Vector:
+    def flows(self, name: str) -> Vector:
         flows = np.zeros(len(self.species))
         flows[self._columns(name)] = self.model.streams[name].point.component_flow
         return flows
 
-    def record(self, unit: str) -> None:
-        """Take the split fractions from a unit that has just been estimated."""
+    def record(self, unit: str, *, is_final: bool = False) -> None:
+        """Take the split fractions from a unit that has just been estimated. If it `is_final`, its outlets stay."""
         graph, streams = self.model.topology.material_graph, self.model.streams
         inlets, outlets = (list(self.model.units[unit].side(is_inlet)) for is_inlet in (True, False))
         for name in inlets:
-            self.used[:, self.place[name]] = self._flows(name)
+            self.used[:, self.place[name]] = self.flows(name)
             if streams[name].is_feed:
-                self.sources[:, self.place[name]] = self._flows(name)
-        leaving = {name: self._flows(name) for name in outlets}
+                self.sources[:, self.place[name]] = self.flows(name)
+        self.recorded.update(outlets)
+        leaving = {name: self.flows(name) for name in outlets}
         for name, flows in leaving.items():
             row, origins = self.place[name], list(graph.predecessors(name))
             columns = [self.place[origin] for origin in origins]
@@ -56,7 +59,7 @@ class SplitFractions:
             shared = np.maximum(entering, together)
             overall = flows.sum() / shared.sum() if shared.sum() > 0 else 0.0
             split = np.divide(flows, shared, out=np.full(len(flows), overall), where=shared > 0)
-            if self._has_its_given_flow(name):
+            if is_final or self._has_its_given_flow(name):
                 split[:] = 0.0
             self.splits[:, row, columns] = split[:, None]
             self.sources[:, row] = flows - split * entering

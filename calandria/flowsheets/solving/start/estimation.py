@@ -16,6 +16,7 @@ from calandria.core.errors import (
 from calandria.flowsheets.case.case import ECONOMICS
 from calandria.flowsheets.solving.sections import Section
 from calandria.flowsheets.solving.start.balancing import LEAST_INERTIA, SplitFractions
+from calandria.flowsheets.solving.start.layer_loops import LayerLoop, layer_loops
 from calandria.flowsheets.solving.start.sizing import Circuit, hold_flows_that_feed_back, nominal_flow, unsized_circuits
 from calandria.flowsheets.solving.start.spreading import Spreader
 from calandria.flowsheets.solving.start.tearing import Filling, guess_tear_stream, order_units
@@ -71,7 +72,6 @@ class Estimator:
         self._spread()
         self._start_feeds()
         order, circuits = order_units(self.section), unsized_circuits(self.section)
-        hold_flows_that_feed_back(self.section, circuits)
         self._circuits, self._filling = circuits, filling or Filling()
         sized = (state for circuit in circuits if circuit.sizes for state in circuit.streams.items())
         self.sized_feeds = {name: state.point.molar_flow for name, state in sized if state.is_feed}
@@ -79,6 +79,8 @@ class Estimator:
         self.has_recycle = bool(torn)
         self._started = {name for name in (*self.section.streams, *self.section.inlets) if self._is_feed(name)}
         self._splits = SplitFractions(self.section, torn)
+        self._loops = {c: LayerLoop(self.section, c, d, self._splits) for c, d in layer_loops(self.section).items()}
+        hold_flows_that_feed_back(self.section, circuits)
         inertia, last_change, temperatures = LEAST_INERTIA, np.inf, np.zeros(len(torn))
         for turn in range(PASSES):
             with PauseGC():  # Each collection would walk the whole model.
@@ -164,14 +166,16 @@ class Estimator:
                 circuit.offer_flow(unit.side(True))
             inlets = [state for state in unit.side(True).values() if state.has_open_flow and not state.is_feed]
             flows = [state.point.molar_flow for state in inlets]
+            if name in self._loops:
+                unit.close_recycles(self._loops[name].surroundings())
             self._estimate_unit(name)
             self._started.update(unit.side(False))
             for state, flow in zip(inlets, flows, strict=True):
                 is_resized |= self._follow_new_flow(name, state, flow)
-            if refine:
+            if refine and not (name in self._loops and self.has_recycle):
                 refine(name)
             if self.has_recycle:
-                self._splits.record(name)
+                self._splits.record(name, is_final=name in self._loops)
         return is_resized
 
     def _estimate_unit(self, name: str) -> None:

@@ -11,6 +11,7 @@ import networkx as nx
 import numpy as np
 
 from calandria.flowsheets.solving.sections import Section
+from calandria.flowsheets.solving.start.layer_loops import layer_loops
 from calandria.properties.state import State
 from calandria.solver.tape import evaluate
 
@@ -122,6 +123,8 @@ def unsized_circuits(section: Section) -> list[Circuit]:
 
 def make_up_streams(section: Section) -> list[tuple[str, str]]:
     """Each feed of the section that is mixed into a recycle, with the stream that the two make."""
+    if layer_loops(section):  # What circulates there is set by the column's boil-up, and cannot be held as well.
+        return []
     pairs = filter(None, (section.model.units[name].make_up() for name in section.units))
     is_on_a_recycle = section.model.topology.is_on_a_recycle
     return [(feed, mixed) for feed, mixed in pairs if feed in section.streams and is_on_a_recycle(mixed)]

@@ -1,13 +1,10 @@
 """What every activity model shares: an ideal gas over a liquid that has an excess Gibbs energy."""
 
-from collections.abc import Sequence
 from functools import cached_property
 from itertools import combinations
 
 import numpy as np
 
-from calandria.core import kinds
-from calandria.core.algebra import Num, smallest
 from calandria.core.declarations import Check
 from calandria.properties.mixture.activity.doubtful_splits import DoubtfulSplit, doubtful_splits
 from calandria.properties.mixture.activity.excess import Mixing
@@ -54,13 +51,3 @@ class ActivityFluid(Raoult):
             if np.diff(np.log(share) + ln_gamma, axis=0).min() < 0:
                 found |= {i, j}
         return sorted(found)
-
-    def liquid_checks(self, liquids: Sequence[Phase], when: Num = None) -> list[Check]:
-        solutions = [liquid for liquid in liquids if isinstance(liquid, ActivitySolution)]
-        distances = [liquid.tangent_plane_distance(i) for liquid in solutions for i in self.partly_miscible]
-        if not distances:
-            return []
-        message = (
-            f"the liquid would split in two, and {self.model} treats it as one phase, so the result is not reliable"
-        )
-        return [Check(smallest(distances), message, kinds.NUMBER, -1e-6, severity="warning", when=when, topic=message)]

@@ -2,14 +2,12 @@
 
 from functools import cached_property
 
-from calandria.core.algebra import ATMOSPHERE, GAS_CONSTANT, Num, dot, exp
+from calandria.core.algebra import ATMOSPHERE, GAS_CONSTANT, Num, dot
 from calandria.properties.mixture.activity.excess import Excess
 from calandria.properties.mixture.activity.gases.mixing import without
 from calandria.properties.mixture.activity.laws import SolutionLaws
-from calandria.properties.mixture.flash import normalised
 from calandria.properties.mixture.phase import Phase
 
-_STABILITY_STEPS = 3  # The test for a second liquid is an expression, so it takes a fixed number of substitutions.
 _LARGELY_GAS = 0.3
 
 
@@ -69,15 +67,6 @@ class ActivitySolution(IdealSolution):
     @cached_property
     def _heat_of_condensation(self) -> Num:
         return super()._heat_of_condensation - self.activity.excess_enthalpy(self.mole_fraction)
-
-    def tangent_plane_distance(self, rich_in: int) -> Num:
-        """Michelsen's test, from a trial liquid that starts as a pure component. Below zero, a second liquid forms."""
-        x, own = self.mole_fraction, self.ln_activity_coefficients
-        trial = self.activity.ln_coefficients([float(i == rich_in) for i in range(len(x))])
-        for _ in range(_STABILITY_STEPS):
-            amounts = [x_i * exp(a - b) for x_i, a, b in zip(x, own, trial, strict=True)]
-            before, trial = trial, self.activity.ln_coefficients(normalised(amounts))
-        return 1 + dot(amounts, [new - old - 1 for new, old in zip(trial, before, strict=True)])
 
 
 class GasSolution(ActivitySolution):

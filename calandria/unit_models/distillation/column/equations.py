@@ -1,19 +1,23 @@
 """The MESH equations of a column: material balances, equilibrium, summations and heat balances on every stage."""
 
 from calandria.core import kinds
-from calandria.core.algebra import Num, exp, largest, log, positive_part, ratio, smallest
+from calandria.core.algebra import Num, ceil, exp, largest, log, minimum, positive_part, ratio, smallest
 from calandria.core.errors import InputError
 from calandria.core.publisher import shared
 from calandria.properties.equilibrium import existing
-from calandria.properties.mixture.flash import DISTINCT, ON_BRANCH
+from calandria.properties.mixture.flash import DISTINCT
 from calandria.properties.mixture.fluid import Mixture
-from calandria.properties.mixture.phase import Phase, distinctness, ln_k_values
+from calandria.properties.mixture.phase import ON_BRANCH, Phase, distinctness, ln_k_values
+from calandria.properties.mixture.two_liquids import TRACE
 from calandria.properties.state import State
 from calandria.unit_models.distillation.column import sizing
+from calandria.unit_models.distillation.column.decanter import DecantingDrum
 from calandria.unit_models.distillation.column.layout import ByStage, Layout
+from calandria.unit_models.distillation.column.liquids import StageLiquids
 from calandria.unit_models.distillation.column.options import QUANTITIES, ColumnOptions
+from calandria.unit_models.distillation.column.reactive import ReactiveTrays
 from calandria.unit_models.distillation.column.returned_overhead import ReturnedOverhead
-from calandria.unit_models.framework import Connection, UnitData
+from calandria.unit_models.framework import Connection, Generation, Surroundings, UnitData
 
 _DRY_FLOW = 1e-7
 """A stage counts as dry when its liquid or its vapour is less than this fraction of the total feed."""
@@ -34,11 +38,14 @@ class ColumnEquations(UnitData[ColumnOptions]):
         self.layout = Layout(self)
         self.returned_overhead: ReturnedOverhead | None = None
         """Set by a unit that condenses the overhead outside the column, so that the start can close that loop."""
+        self.surroundings: Surroundings | None = None
         self._check_feeds()
         self._add_stage_variables()
         self._add_pressure_profile()
+        self.drum = DecantingDrum(self, self.x[0]) if self.options.decants else None
         self._add_phases()
         self._add_equilibrium()
+        self.reactive = ReactiveTrays(self, self.layout, self.phases["liquid"]) if self.options.reactions else None
         self._add_products()
         self._add_condenser()
         self._add_reboiler()
@@ -59,6 +66,30 @@ class ColumnEquations(UnitData[ColumnOptions]):
             if getattr(self.options, end) == "none" and not is_fed and not self.mentions("tray_duty"):
                 place = "tray 1" if end == "condenser" else 'the last tray (write "last" if the count varies)'
                 raise InputError(f"{self.local_name}.feeds: with no {end}, a feed must bring {phase} to {place}")
+
+    def place(self, stage: int) -> str:
+        return f"tray {stage}" if stage in self.layout.trays else "the reboiler" if stage else "the condenser"
+
+    @property
+    def condensate(self) -> State:
+        """All that leaves a total condenser, before any of it is decanted."""
+        return self.drum.state if self.drum else self.stream("distillate")
+
+    @property
+    def stops_at_azeotropes(self) -> bool:
+        """A decanter can take a mixture across an azeotrope, and so can a reaction."""
+        return not (self.drum or self.reactive)
+
+    @property
+    def is_refluxed_by_layer(self) -> bool:
+        """Whether the reflux is set by how much there is of a layer, and not by a specification."""
+        if self.drum:
+            is_given = f"reflux_fraction.{self.options.main_reflux}" in self.given
+            return self.options.condenser == "total" and (is_given or not self.options.has_free_reflux)
+        return self.surroundings is not None
+
+    def generation(self) -> Generation | None:
+        return self.reactive.generation if self.reactive else None
 
     def _add_stage_variables(self) -> None:
         stages, names = self.layout.stages, self.fluid.components
@@ -91,21 +122,21 @@ class ColumnEquations(UnitData[ColumnOptions]):
 
     def _add_phases(self) -> None:
         si, stages, fluid = self.si, self.layout.stages, self.fluid
-        self.phases: dict[str, dict[int, Phase]] = {}
-        for kind, fractions in (("liquid", self.x), ("vapour", self.y)):
-            roots = self.unknown(f"{kind}_root", kinds.RATIO, stages) if fluid.has_root else {}
-            phases = {
-                j: fluid.phase(kind, si.temperature[j], si.pressure[j], fractions[j], roots.get(j)) for j in stages
-            }
-            self.phases[kind] = phases
-            if roots:
-                self.equations(f"{kind}_equation_of_state", {j: phases[j].root_residual == 0 for j in stages})
+        self.liquids = StageLiquids(self, fluid, self.x, {j: self.place(j) for j in stages})
+        roots = self.unknown("vapour_root", kinds.RATIO, stages) if fluid.has_root else {}
+        vapours = {j: fluid.phase("vapour", si.temperature[j], si.pressure[j], self.y[j], roots.get(j)) for j in stages}
+        if roots:
+            self.equations("vapour_equation_of_state", {j: vapours[j].root_residual == 0 for j in stages})
+        self.phases: dict[str, dict[int, Phase]] = {"liquid": self.liquids.phases, "vapour": vapours}
+        shares = {j: split.liquid.heavy_share for j, split in self.liquids.splits.items() if j in self.layout.trays}
+        heavy = {j: share * ceil(minimum(share, 1 - share) - TRACE) for j, share in shares.items()}
+        self.publish("heavy_liquid_fraction", heavy, when=self.layout.active)
         liquid, vapour = ({j: p.molar_enthalpy for j, p in self.phases[kind].items()} for kind in ("liquid", "vapour"))
         for j, active in self.layout.active.items():  # Vapour that bypasses a tray keeps its enthalpy.
             if j + 1 in stages:
                 vapour[j] = active * vapour[j] + (1 - active) * si.vapour_enthalpy[j + 1]
         if self.options.condenser == "total":  # The reflux is subcooled as far as the distillate is.
-            liquid[0] = self.stream("distillate").molar_enthalpy
+            liquid[0] = self.condensate.molar_enthalpy
         self.equations("liquid_enthalpy_law", {j: si.liquid_enthalpy[j] == liquid[j] for j in stages})
         self.equations("vapour_enthalpy_law", {j: si.vapour_enthalpy[j] == vapour[j] for j in stages})
 
@@ -155,19 +186,23 @@ class ColumnEquations(UnitData[ColumnOptions]):
         si, layout, options = self.si, self.layout, self.options
         top, bottom = layout.stages[0], layout.stages[-1]
         layout.shares |= {options.distillate: {top: 1.0}, options.bottoms: {bottom: 1.0}}
-        layout.shares |= {name: {0: 1.0} for name in self.streams("liquid_distillate")}
+        layout.shares |= {name: {0: 1.0} for name in filter(None, (options.liquid_distillate, options.heavy_liquid))}
+        decanted = {name: self.drum.layers[layer][1] for layer, name in self.drum.products.items()} if self.drum else {}
         for connection in self.connections:
             if connection.is_inlet:
                 continue
             name, port, state = connection.stream, connection.port, self.side(False)[connection.stream]
             fractions, enthalpy = (self.x, si.liquid_enthalpy) if state.liquid else (self.y, si.vapour_enthalpy)
             drawn = [layout.at(name, {j: z[i] for j, z in fractions.items()}) for i in range(len(state.z))]
+            drawn = list(decanted[name].mole_fraction) if name in decanted else drawn
             self.copy_composition(
                 f"{port}_composition", self.fluid.drawn_liquid(drawn) if state.liquid else drawn, state
             )
             self.equations(f"{port}_same_pressure", state.pressure == layout.at(name, si.pressure))
+            if name in decanted:
+                self.equations(f"{port}_enthalpy", state.molar_enthalpy == decanted[name].molar_enthalpy)
             # The distillate of a total condenser takes its enthalpy from the subcooling instead.
-            if (connection.key, options.condenser) != ("distillate", "total"):
+            elif (connection.key, options.condenser) != ("distillate", "total"):
                 self.equations(f"{port}_enthalpy", state.molar_enthalpy == layout.at(name, enthalpy))
         # Only the products leave through the top and the bottom.
         self.equations("closed_top", si.vapour_flow[top] == (0 if top == 0 else self.stream("distillate").molar_flow))
@@ -184,7 +219,8 @@ class ColumnEquations(UnitData[ColumnOptions]):
         if self.options.condenser == "none":
             return
         si, distillate = self.si, self.stream("distillate")
-        overhead = distillate.molar_flow + sum(s.molar_flow for s in self.streams("liquid_distillate").values())
+        liquid = sum(state.molar_flow for state in self.streams("liquid_distillate").values())
+        self.overhead_product = overhead = distillate.molar_flow + liquid
         self.equations("reflux_ratio_definition", si.liquid_flow[0] == self.variable("reflux_ratio") * overhead)
         self.variable("condenser_duty", bounds=(None, None))
         self.variable("condenser_heat_transfer_coefficient")
@@ -192,10 +228,12 @@ class ColumnEquations(UnitData[ColumnOptions]):
         self.publish("condenser_temperature", distillate.temperature)
         if self.options.condenser == "total":
             subcooling = self.variable("subcooling", bounds=(None, None))
-            self.equations("condensate_temperature", distillate.temperature == si.temperature[0] - subcooling)
+            self.equations("condensate_temperature", self.condensate.temperature == si.temperature[0] - subcooling)
             self.publish("subcooled_temperature", distillate.temperature)
             message = "the distillate would be above its bubble point, with a subcooling of {value}; cool it further"
             self.require(subcooling, message, kinds.TEMPERATURE_DIFFERENCE, low=-1e-6)
+        elif self.drum:
+            self.equations("condensate_temperature", self.drum.state.temperature == si.temperature[0])
 
     def _add_reboiler(self) -> None:
         if self.options.reboiler == "none":
@@ -220,9 +258,14 @@ class ColumnEquations(UnitData[ColumnOptions]):
         }
         """By phase, all that leaves each stage: the flow to the next stage, and any draws."""
 
-        def balance(j: int, in_liquid: ByStage, in_vapour: ByStage, fed: dict[str, Num], source: Num = 0) -> Num:
-            """The balance of stage j on something that each mole of liquid and of vapour carries."""
+        def balance(j: int, in_liquid: ByStage, in_vapour: ByStage, fed: dict[str, Num], component: int | None) -> Num:
+            """The balance of stage j on one component or, with None, on energy. Each mole of a phase carries some."""
             falling = si.liquid_flow[j - 1] * in_liquid[j - 1] if j - 1 in layout.stages else 0
+            if j == 1 and self.drum:
+                falling = self.drum.reflux_of(component)
+            source = self.heat[j] if component is None else 0
+            if self.reactive and j in self.reactive.trays:
+                source = source + self.reactive.made(j, component)
             rising = si.vapour_flow[j + 1] * in_vapour[j + 1] if j + 1 in layout.stages else 0
             leaving = self.outflow["liquid"][j] * in_liquid[j] + self.outflow["vapour"][j] * in_vapour[j]
             return leaving == falling + rising + layout.on(j, fed) + source
@@ -231,15 +274,18 @@ class ColumnEquations(UnitData[ColumnOptions]):
         for i, name in enumerate(self.fluid.components):
             fed = {stream: state.component_molar_flow[name] for stream, state in feeds.items()}
             x, y = ({j: fractions[j][i] for j in layout.stages} for fractions in (self.x, self.y))
-            components |= {(j, name): balance(j, x, y, fed) for j in layout.stages}
+            components |= {(j, name): balance(j, x, y, fed, i) for j in layout.stages}
         self.equations("component_balance", components)
         fed = {stream: state.enthalpy_flow for stream, state in feeds.items()}
         enthalpies = si.liquid_enthalpy, si.vapour_enthalpy
-        self.equations("energy_balance", {j: balance(j, *enthalpies, fed, self.heat[j]) for j in layout.stages})
+        self.equations("energy_balance", {j: balance(j, *enthalpies, fed, None) for j in layout.stages})
 
     def _add_recoveries(self) -> None:
         products: dict[str, State] = self.side(False)
         fed = {i: sum(s.component_molar_flow[i] for s in self.feed_streams.values()) for i in self.fluid.components}
+        if reactive := self.reactive:  # What the reactions make of a component counts as fed.
+            made = (sum(reactive.made(j, i) for j in reactive.trays) for i in range(len(fed)))
+            fed = {name: flow + positive_part(more) for (name, flow), more in zip(fed.items(), made, strict=True)}
         self.derive("recovery", {(n, i): s.component_molar_flow[i] / fed[i] for n, s in products.items() for i in fed})
         self.derive("product_fraction", {name: state.molar_flow / self.total_feed for name, state in products.items()})
 
@@ -260,8 +306,9 @@ class ColumnEquations(UnitData[ColumnOptions]):
             self.require(largest(liquid[j].off_branch + vapour[j].off_branch for j in working), message, high=ON_BRANCH)
         for j in (layout.stages[0], layout.stages[-1]):
             self.checks += self.fluid.range_checks(si.temperature[j], self.x[j], 1.0)
-            self.checks += self.fluid.data_checks(liquid[j]) + self.fluid.data_checks(vapour[j])
-        self.checks += self.fluid.liquid_checks(list(liquid.values()))
+            for share, layer in liquid[j].layers:
+                self.checks += self.fluid.data_checks(layer, share - TRACE)
+            self.checks += self.fluid.data_checks(vapour[j])
         if rises := [si.pressure[j - 1] - si.pressure[j] for j in layout.stages[1:]]:
             message = "the pressure rises by {value} from one stage to the next above, so the vapour could not flow up"
             self.warn_unless(largest(rises), message, kinds.PRESSURE_DIFFERENCE, high=1e-3)

@@ -26,13 +26,13 @@ _NEARLY_PURE = 0.95
 
 def known_beforehand(column: ColumnConditions) -> str | None:
     """A reason that is plain before solving. Feeds that another unit makes are only guesses, and give none."""
-    if not column.unit.inlets_are_feeds:
+    if column.unit.reactive or not column.unit.inlets_are_feeds:
         return None
     is_known = all(_is_known(state) for state in column.unit.feed_streams.values())
     reason = (_more_product_than_feed(column) or against_the_balance(column)) if is_known else None
     if is_known and not reason:
         reason = unvented_gas(column.unit, column.pressure[0])
-    return reason or beyond_azeotrope(column.unit, column.pressure)
+    return reason or (beyond_azeotrope(column.unit, column.pressure) if column.unit.stops_at_azeotropes else None)
 
 
 def _is_known(feed: State) -> bool:
@@ -55,7 +55,7 @@ def _more_product_than_feed(column: ColumnConditions) -> str | None:
 
 def why_infeasible(unit: ColumnEquations) -> str | None:
     """Read the cause from the nearest solution, where the reflux or a flow has run to an extreme."""
-    if reason := beyond_azeotrope(unit, evaluate(unit.si.pressure), is_solved=True):
+    if unit.stops_at_azeotropes and (reason := beyond_azeotrope(unit, evaluate(unit.si.pressure), is_solved=True)):
         return reason
     overhead_share = evaluate(unit.stream("distillate").molar_flow / unit.total_feed)
     if reason := unvented_gas(unit, evaluate(unit.si.pressure)[0], min(max(overhead_share, 0.01), 1.0)):
@@ -67,7 +67,7 @@ def why_infeasible(unit: ColumnEquations) -> str | None:
     if not unit.holds_a_solution:
         return None
     count, total = evaluate(unit.layout.count), evaluate(unit.total_feed)
-    is_reflux_free = unit.options.condenser != "none" and "reflux_ratio" not in unit.given
+    is_reflux_free = unit.options.has_free_reflux and "reflux_ratio" not in unit.given
     if is_reflux_free and unit.reflux_ratio.value > _NEAR_TOTAL_REFLUX:
         return f"{count:g} trays are too few even near total reflux (Fenske's minimum); add trays or relax the purities"
     for name, state in unit.side(False).items():

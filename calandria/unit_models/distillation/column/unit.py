@@ -11,7 +11,17 @@ from calandria.unit_models.distillation.column.equations import ColumnEquations
 from calandria.unit_models.distillation.column.limits import why_infeasible
 from calandria.unit_models.distillation.column.start.estimate import ColumnStart
 from calandria.unit_models.distillation.column.venting import warn_of_dissolved_gas
-from calandria.unit_models.framework import EnergyFlow, Heat, HeatLoad, HeatService, Need, evaluate, shared, unit_model
+from calandria.unit_models.framework import (
+    EnergyFlow,
+    Heat,
+    HeatLoad,
+    HeatService,
+    Need,
+    Surroundings,
+    evaluate,
+    shared,
+    unit_model,
+)
 
 
 @unit_model("column")
@@ -23,7 +33,7 @@ class ColumnData(ColumnEquations):
     """
 
     SYMBOL = "column"
-    PLOTS = ("column-profiles", "mccabe-thiele", "txy")
+    PLOTS: tuple[str, ...] = ("column-profiles", "mccabe-thiele", "txy")
     _last_start: ColumnStart | None = None
 
     def build(self) -> None:
@@ -31,6 +41,10 @@ class ColumnData(ColumnEquations):
         warn_of_dissolved_gas(self)
         self._exchanged_by: dict[int, str] = {}
         self._loads_moved: set[int] = set()
+        if self.reactive:
+            self.PLOTS = ("column-profiles", "tray-reactions")
+        elif self.drum:
+            self.PLOTS = ("column-profiles", "txy")
 
     def exchange_heat(self, stage: int, unit: str, *, moves_load: bool) -> None:
         """Record that another unit recovers a stage's heat. With `moves_load`, that unit declares the heat load."""
@@ -40,8 +54,7 @@ class ColumnData(ColumnEquations):
             self._loads_moved.add(stage)
 
     def stage_name(self, stage: int) -> str:
-        part = f"tray {stage}" if stage in self.layout.trays else "the reboiler" if stage else "the condenser"
-        return f"{part} of {self.local_name}"
+        return f"{self.place(stage)} of {self.local_name}"
 
     def check_tray(self, tray: int, option: str) -> None:
         """Refuse another unit's `option` if it names a tray that is not there, or that an optimiser may remove."""
@@ -53,9 +66,22 @@ class ColumnData(ColumnEquations):
     def estimate(self) -> None:
         self._last_start = ColumnStart(self, self._last_start)
 
+    def overhead(self) -> str | None:
+        options = self.options
+        if not self.fluid.may_split or options.reboiler == "none" or options.condenser == "partial":
+            return None
+        is_chosen = options.decants and options.has_free_reflux
+        return None if is_chosen and not self.mentions(f"reflux_fraction.{options.main_reflux}") else options.distillate
+
+    def layers(self) -> tuple[str | None, str | None] | None:
+        return self.options.layer_products if self.drum else None
+
+    def close_recycles(self, surroundings: Surroundings) -> None:
+        self.surroundings = surroundings
+
     def certain_limit(self) -> str | None:
         is_known = all(state.composition_is_given for state in self.feed_streams.values())
-        return beyond_azeotrope(self, evaluate(self.si.pressure)) if is_known else None
+        return beyond_azeotrope(self, evaluate(self.si.pressure)) if is_known and self.stops_at_azeotropes else None
 
     def why_infeasible(self) -> str | None:
         return why_infeasible(self)
@@ -63,9 +89,16 @@ class ColumnData(ColumnEquations):
     def natural_specifications(self) -> list[str]:
         options = self.options
         sides = [name for name in self.side(False) if name not in (options.distillate, options.bottoms)]
+        if self.drum:  # What is drawn of the layer that is not the reflux follows from how much there is of it.
+            sides = [name for name in sides if name != options.layer_products[options.main_reflux == "light"]]
+            if options.main_reflux == "heavy" and options.condenser == "total":
+                sides = [name for name in sides if name != options.heavy_liquid]
         split = [f"product_fraction.{options.distillate}"] if options.reboiler != "none" else []
-        split = ["boilup_ratio"] if "boilup_ratio" in self.given else split
-        reflux = ["reflux_ratio"] if options.condenser != "none" else []
+        # With a layer as its reflux, a column's overhead flow has little to do with its split.
+        split = ["boilup_ratio"] if "boilup_ratio" in self.given or (split and self.is_refluxed_by_layer) else split
+        reflux = ["reflux_ratio"] if options.has_free_reflux else []
+        if reflux and (part := f"reflux_fraction.{options.main_reflux}") in self.given:
+            reflux = [part]
         pressure = next((name for name in ("top_pressure", "bottom_pressure") if name in self.given), "top_pressure")
         # The order matters: a search for a solution varies these one after another.
         return [pressure, *split, *reflux, *(f"product_fraction.{name}" for name in sides)]

@@ -43,6 +43,7 @@ class Cascade:
     x: Vector
     y: Vector
     heat_fed: Vector
+    is_settled: bool = False
 
     def k_values(self, temperature: Vector) -> Vector:
         return np.exp(
@@ -170,6 +171,7 @@ class Cascade:
                 adjust_flows(self, damping)
                 error = max(error, float(np.abs(self.vapour - before).max() / before.max()))
                 if max(size, error) < _SETTLED and time_step > _STEADY_TIME_STEP:
+                    self.is_settled = True
                     break
             growth = 0.1 if np.isnan(size) else float(np.clip(_AIMED_CHANGE / size, 0.2, 6.0))
             time_step = min(time_step * growth, 1e6)

@@ -1,5 +1,6 @@
 """A column's feeds, pressures and volatilities as plain numbers, before anything is solved."""
 
+from copy import copy
 from functools import cached_property
 from typing import NamedTuple
 
@@ -46,8 +47,10 @@ class ColumnConditions:
         self.has_condenser, self.has_reboiler = options.condenser != "none", options.reboiler != "none"
         self.is_total, outlets, feeds = options.condenser == "total", unit.side(False), dict(unit.feed_streams)
         self.loop = unit.returned_overhead
-        if self.loop:
+        self.is_condensed_outside = bool(self.loop or (unit.surroundings and not self.has_condenser))
+        if self.is_condensed_outside:
             self.has_condenser, self.is_total, self.stages = True, True, [0, *self.stages]
+        if self.loop:
             outlets[options.distillate] = self.loop.product
             del feeds[self.loop.reflux]
             # These count the reflux as a feed, so they say nothing about the net products.
@@ -56,18 +59,33 @@ class ColumnConditions:
         self.products: dict[str, State] = {
             name: outlets[name] for name in (options.distillate, *sides, options.bottoms)
         }
+        self.draws = {*options.liquid_draws, *options.vapour_draws}
         self.shares = {name: self._by_stage(self.layout.present_shares(name), 0.0) for name in self.layout.shares}
         if self.loop:
             self.shares[options.distillate] = self._by_stage({0: 1.0}, 0.0)
         self.active = self._by_stage(dict(zip(self.layout.active, evaluate(self.layout.active), strict=True)), 1.0)
         self.efficiency = self.active * self.parameter("murphree_efficiency", 1.0)
         self.points = {name: state.point for name, state in feeds.items()}
-        self.fed = np.sum([np.outer(self.shares[n], point.component_flow) for n, point in self.points.items()], axis=0)
+        self._feed(np.sum([np.outer(self.shares[n], point.component_flow) for n, point in self.points.items()], axis=0))
+        self.pressure = self._pressures()
+
+    def _feed(self, fed: Vector) -> None:
+        self.fed = fed
         self.total = float(self.fed.sum())
         if not self.total > 0:
             raise InfeasibleError("its feeds have no flow")
         self.z = self.fed.sum(axis=0) / self.total
-        self.pressure = self._pressures()
+
+    def as_if_fed(self, fed: Vector) -> "ColumnConditions":
+        """The same column with other component flows to its stages, and with no heavy layer to draw off.
+
+        The shortcut knows neither reactions nor free water. It is shown the feed as reacted already, and as dry.
+        """
+        other = copy(self)
+        vars(other).pop("reference", None)
+        other._feed(fed)
+        other.products = {name: s for name, s in self.products.items() if name != self.unit.options.heavy_liquid}
+        return other
 
     def _by_stage(self, values: dict[int, float], otherwise: float) -> Vector:
         return np.array([values.get(j, otherwise) for j in self.stages], dtype=float)
@@ -81,7 +99,7 @@ class ColumnConditions:
         """A pressure profile through the given pressures. It also starts the pressure drops that are not given."""
         unit, given, top = self.unit, dict(self.given), int(self.has_condenser)
         ends = {
-            "condenser" if top and not self.loop else "top": unit.stream("distillate"),
+            "condenser" if top and not self.is_condensed_outside else "top": unit.stream("distillate"),
             "reboiler" if self.has_reboiler else "bottom": unit.stream("bottoms"),
         }
         given = {f"{end}_pressure": s.given["pressure"] for end, s in ends.items() if "pressure" in s.given} | given
@@ -94,7 +112,7 @@ class ColumnConditions:
 
         def profile() -> Vector:
             rises = np.append(0.0, self.parameter("tray_pressure_drop", 0.0)[:-1]) * self.active
-            if self.has_condenser and not self.loop:
+            if self.has_condenser and not self.is_condensed_outside:
                 rises[1] = unit.condenser_pressure_drop.value
             if self.has_reboiler:
                 rises[-1] = unit.reboiler_pressure_drop.value
@@ -137,7 +155,7 @@ class ColumnConditions:
     def vapour_made(self) -> Vector:
         """What the feeds and the tray duties add to the vapour on each stage, at constant molar overflow."""
         latent = self.reference.latent_heat
-        made = self.active * self.parameter("tray_duty", 0.0) / latent
+        made = self.tray_duties / latent
         for name, point in self.points.items():
             pressure, z = float(self.shares[name] @ self.pressure), list(point.mole_fraction)
             found = point.equilibrium
@@ -153,7 +171,7 @@ class ColumnConditions:
                 part += float(
                     np.clip(sensible, 0, _MOST_SUPERHEAT) if part else np.clip(sensible, -_MOST_SUBCOOLING, 0)
                 )
-            made = made + self.shares[name] * point.molar_flow * part
+            made = made + self.shares[name] * point.component_flow[self.z > 0].sum() * part
         return made
 
     def vapour_to_warm(self, bottoms: Vector) -> float:
@@ -200,8 +218,12 @@ class ColumnConditions:
                 flows[k] = self.given[f"product_fraction.{name}"] * self.total
         return flows
 
+    @property
+    def tray_duties(self) -> Vector:
+        return self.active * self.parameter("tray_duty", 0.0)
+
     @cached_property
     def heat_fed(self) -> Vector:
         """Enthalpy into each stage, from feeds and tray duties."""
         from_feeds = sum(self.shares[name] * point.enthalpy_flow for name, point in self.points.items())
-        return self.active * self.parameter("tray_duty", 0.0) + from_feeds
+        return self.tray_duties + from_feeds

@@ -1,17 +1,29 @@
 """Computes a column's profiles at its operating point, and writes them into its variables."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from calandria.core.errors import InfeasibleError
 from calandria.properties.equilibrium import existing
+from calandria.properties.mixture.layers import Liquids
 from calandria.solver.system import Vector
 from calandria.unit_models.distillation.column.equations import ColumnEquations
 from calandria.unit_models.distillation.column.limits import known_beforehand
-from calandria.unit_models.distillation.column.returned_overhead import ReturnedOverhead
 from calandria.unit_models.distillation.column.start.cascade import Cascade
 from calandria.unit_models.distillation.column.start.conditions import ColumnConditions
+from calandria.unit_models.distillation.column.start.goals import Goal, controlled
+from calandria.unit_models.distillation.column.start.hard_columns import (
+    as_the_shortcut_needs,
+    drum_of,
+    reactions_of,
+    without_recycles,
+)
+from calandria.unit_models.distillation.column.start.layer_reflux import LayerReflux
 from calandria.unit_models.distillation.column.start.operating_point import operating_point
-from calandria.unit_models.framework import start
+from calandria.unit_models.distillation.column.start.start_up import StartUp
+from calandria.unit_models.distillation.column.start.time_step import BOILUPS
+from calandria.unit_models.distillation.column.start.writing import write_start
 
 _LEAST_FLOW = 1e-3
 """No stage starts with less liquid or vapour than this fraction of the feed, unless a product is smaller still."""
@@ -19,10 +31,10 @@ _DRY_MARGIN = 0.02
 """Reflux or distillate is added until every stage carries this fraction of the overhead product."""
 _LEAST_BOILUP = 0.15
 """A boil-up that is not given is kept above this fraction of the vapour from the top tray."""
+_LEAST_SHARE = 0.2
+"""A start-up that will find its own split begins with at least this part of the feed in each product."""
 _WARM_TIME_STEP = 3e3
 """The first time step, in residence times, for profiles that are already close to their steady state."""
-_MOST_FLASHED = 0.4
-"""No more than this fraction of a reflux that is condensed outside the column is taken to flash on its return."""
 
 
 class ColumnStart:
@@ -39,12 +51,68 @@ class ColumnStart:
             earlier = None
         self.fit: Vector | None = earlier.fit if earlier else None
         """The parameters of the shortcut model, if it had to be fitted."""
-        self.final: Cascade = self._profiles(earlier.final if earlier else None)
-        self._write(self.final)
+        self.side_flows: dict[str, float] = {}
+        """The flow of each draw from a tray."""
+        self.start_up: StartUp | None = None
+        """Set if the column had to be run to its steady state in time."""
+        self.final: Cascade = self._estimate(earlier)
+        write_start(self.column, self.final, self.side_flows, self.start_up)
 
-    def _constant_overflow(self, reflux: float, flows: Vector) -> Cascade:
+    def _estimate(self, earlier: "ColumnStart | None") -> Cascade:
+        unit, last_run = self.unit, earlier.start_up if earlier else None
+        if unit.is_refluxed_by_layer:
+            return self._with_layer_as_reflux(last_run)
+        # The shortcut's constant volatilities are no guide to the purities of a liquid that is close to splitting.
+        is_uneven = unit.fluid.may_split and not unit.fluid.has_root and bool(self._specifications()[1])
+        if unit.drum or unit.reactive or last_run or is_uneven:
+            return self._started_up(last_run)
+        cascade = self._profiles(earlier.final if earlier else None)
+        return self._started_up(None) if unit.fluid.may_split and not _is_settled_as_one_liquid(cascade) else cascade
+
+    def _with_layer_as_reflux(self, earlier: StartUp | None) -> Cascade:
+        column, drum = self.column, drum_of(self.column)
+        assert drum
+        plant = self.unit.surroundings or without_recycles(column)
+        operation = LayerReflux(column, drum, plant, np.add(*earlier.layers()) if earlier else None)
+        self.side_flows, self.start_up = operation.side_flows, StartUp(operation.filled(), drum, reactions_of(column))
+        self.start_up.run(operation.held, operation.goals, earlier)
+        operation.start_make_up(self.start_up.layers()[1])
+        return self.start_up.cascade
+
+    def _specifications(self) -> tuple[dict[str, float], dict[str, Goal]]:
+        """What a start-up can hold at the reboiler as it is given, and the goals that it can steer towards."""
+        column, given = self.column, self.column.given
+        flows = column.given_flows()
+        ends = {"distillate_flow": flows.get(0), "bottoms_flow": flows.get(len(column.products) - 1)}
+        split = {name: flow for name, flow in ends.items() if flow}
+        boilup = {path: given[path] for path in BOILUPS if path in given}
+        is_held = {
+            "split": bool(split),
+            "reboiler": bool(boilup) or not column.has_reboiler,
+            "reflux": "reflux_ratio" in given or "reflux_flow" in given or not column.has_condenser,
+        }
+        goals = controlled(column, {name for name in is_held if is_held[name]})
+        return dict([*split.items(), *boilup.items()][: int(column.has_reboiler)]), goals
+
+    def _started_up(self, earlier: StartUp | None) -> Cascade:
+        """The steady state, from stages that are filled with the feed. The shortcut sets what nothing else does."""
+        column, simpler = self.column, as_the_shortcut_needs(self.column)
+        at_reboiler, goals = self._specifications()
+        reflux, flows, self.fit = operating_point(simpler, self.fit)
+        if goals and not at_reboiler:
+            flows[[0, -1]] = np.maximum(flows[[0, -1]], _LEAST_SHARE * flows.sum())
+            flows *= simpler.total / flows.sum()
+        cascade = replace(self._constant_overflow(simpler, reflux, flows), fed=column.fed)
+        if column.has_reboiler and not at_reboiler:
+            at_top = self.flows[simpler.separation.heights == 1].sum()
+            at_reboiler = {"bottoms_share": self.flows[-1] / (self.flows[-1] + at_top)}
+        held = {"reflux_ratio": column.given.get("reflux_ratio", self.reflux), **at_reboiler}
+        self.start_up = StartUp(cascade, drum_of(column), reactions_of(column))
+        self.start_up.run(held, goals, earlier)
+        return cascade
+
+    def _constant_overflow(self, column: ColumnConditions, reflux: float, flows: Vector) -> Cascade:
         """The stages at constant molar overflow, with more reflux or distillate if they would otherwise run dry."""
-        column = self.column
         trays, floor = slice(int(column.has_condenser), None), _LEAST_FLOW * column.total
         draws = {kind: set(names) for kind, names in self.unit.draws.items()}
         if column.loop:
@@ -73,6 +141,9 @@ class ColumnStart:
         liquid = np.maximum(liquid, min(floor, flows[-1]))
         vapour[trays] = np.maximum(vapour[trays], min(floor, flows[0]))
         self.reflux, self.flows = reflux, flows
+        self.side_flows = {
+            name: flow for name, flow in zip(column.products, flows, strict=True) if name in column.draws
+        }
         rows = np.ones((len(column.stages), 1))
         return Cascade(
             fluid=column.fluid,
@@ -126,7 +197,7 @@ class ColumnStart:
     def _profiles(self, earlier: Cascade | None) -> Cascade:
         column = self.column
         reflux, flows, self.fit = operating_point(column, self.fit)
-        cascade = self._constant_overflow(reflux, flows)
+        cascade = self._constant_overflow(column, reflux, flows)
         is_fed_at_both_ends = column.fed[0].any() and column.fed[np.flatnonzero(column.active)[-1]].any()
         boils_on_trays = column.parameter("tray_duty", 0.0).any() and not is_fed_at_both_ends
         if not (column.has_condenser or column.has_reboiler or boils_on_trays):
@@ -150,63 +221,10 @@ class ColumnStart:
             cascade.sweep_sum_rates(6)
             cascade.correct(cascade.phases(), 1.0)
         cascade.sweep_sum_rates(6)
-        self.flows[0], self.flows[-1] = cascade.vapour[0], cascade.liquid[-1]
+        cascade.is_settled = True
         return cascade
 
-    def _write(self, cascade: Cascade) -> None:
-        unit, (liquid, vapour) = self.unit, cascade.phases()
-        enthalpy = {"liquid": np.array(liquid.molar_enthalpy), "vapour": np.array(vapour.molar_enthalpy)}
-        for (name, state), flow in zip(self.column.products.items(), self.flows, strict=True):
-            if self.column.loop and name == unit.options.distillate:
-                self._start_loop(self.column.loop, cascade)
-                continue
-            share, fractions = self.column.shares[name], cascade.x if state.liquid else cascade.y
-            temperature = float(share @ cascade.temperature)
-            if name == unit.options.distillate and unit.options.condenser == "total":
-                wanted = self.given.get("subcooled_temperature", state.given.get("temperature", temperature))
-                start(unit.subcooling, self.given.get("subcooling", max(temperature - wanted, 0.0)))
-                temperature = max(temperature - unit.subcooling.value, 0.3 * temperature)
-            point = state.start(
-                flow, share @ fractions, temperature=temperature, pressure=float(share @ self.column.pressure)
-            )
-            if name == unit.options.distillate and state.liquid:
-                enthalpy["liquid"][0] = point.molar_enthalpy
-        own = slice(1 if self.column.loop else 0, None)
-        start(unit.temperature, cascade.temperature[own])
-        start(unit.pressure, self.column.pressure[own])
-        for kind, phase, flow, fractions in (
-            ("liquid", liquid, cascade.liquid, cascade.x),
-            ("vapour", vapour, cascade.vapour, cascade.y),
-        ):
-            start(unit.component(f"{kind}_flow"), flow[own])
-            start(unit.component(f"{kind}_mole_fraction"), fractions[own])
-            start(unit.component(f"{kind}_enthalpy"), enthalpy[kind][own])
-            if self.column.fluid.has_root:
-                start(unit.component(f"{kind}_root"), phase.root[own])
-        falling, rising = cascade.liquid * enthalpy["liquid"], cascade.vapour * enthalpy["vapour"]
-        if self.column.loop:
-            start(unit.vapour_flow[1], unit.stream("distillate").point.molar_flow)
-        elif self.column.has_condenser:
-            drawn = cascade.liquid_drawn[0] * enthalpy["liquid"][0] + cascade.vapour_drawn[0] * enthalpy["vapour"][0]
-            start(unit.condenser_duty, falling[0] + drawn - rising[1])
-            start(unit.reflux_ratio, self.reflux)
-        if self.column.has_reboiler:
-            start(unit.reboiler_duty, falling[-1] + rising[-1] - falling[-2])
-            start(unit.boilup_ratio, cascade.vapour[-1] / cascade.liquid[-1])
 
-    def _start_loop(self, loop: ReturnedOverhead, cascade: Cascade) -> None:
-        """Start the overhead and the reflux from the condenser that stood in for the units between them."""
-        pressure, z = float(self.column.pressure[1]), cascade.x[0]
-        reflux, flashed = self.unit.feed_streams[loop.reflux], 0.0
-        if reflux.is_guess:
-            reflux.start(0.0, z, pressure=pressure, temperature=float(cascade.temperature[0]) - 1.0)
-        else:
-            # The part of the reflux that flashes as it is let down goes straight round the loop again.
-            point = reflux.start(0.0, z, pressure=reflux.point.pressure, molar_enthalpy=reflux.point.molar_enthalpy)
-            found = self.column.fluid.flash(list(z), pressure=pressure, molar_enthalpy=point.molar_enthalpy)
-            flashed = min(found.vapour_fraction, _MOST_FLASHED)
-        returned = cascade.liquid[0] / (1 - flashed)
-        reflux.start_flow(returned)
-        overhead, temperature = self.unit.stream("distillate"), float(cascade.temperature[1])
-        overhead.start(returned + self.flows[0], cascade.y[1], temperature=temperature, pressure=pressure)
-        loop.suggest_flow(self.flows[0])
+def _is_settled_as_one_liquid(cascade: Cascade) -> bool:
+    liquids = Liquids(cascade.fluid, cascade.temperature, cascade.pressure, cascade.x, 0 * cascade.x)
+    return cascade.is_settled and not liquids.settled().ln_k.any()
