@@ -55,7 +55,8 @@ GROUPS = {
         "solution of the equations, and not whether the equations describe a real plant.",
         "butanol-strippers three-phase-separator "
         "cooling-tower-optimum cooling-water-loop desalination diabatic-air-stages diabatic-column "
-        "diabatic-maldistribution ethanol-water extractive-distillation refrigeration-cycle turbo-expander-plant",
+        "diabatic-maldistribution ethanol-water extraction extractive-distillation refrigeration-cycle "
+        "turbo-expander-plant",
         "Independent",
     ),
     "Closed forms and balances": Group(

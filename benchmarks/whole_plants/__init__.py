@@ -10,6 +10,7 @@ import numpy as np
 
 from whole_plants.desalination import multi_effect, multi_stage_flash, vapour_recompression
 from whole_plants.distillation import absorber_stripper, column_train, extractive_distillation, pressure_swing
+from whole_plants.extraction import extraction_with_recovery, solvent_wash
 from whole_plants.gas_processing import claude, compression_train, expander_plant, linde
 from whole_plants.heat_recovery import preheat_train, rated_network
 from whole_plants.humid_air import cooling_water, dryer_loop
@@ -29,6 +30,7 @@ FAMILIES = {
         *(separator_train, two_strippers, steam_distillation),
         *(preheat_train, rated_network, dryer_loop, cooling_water),
         *(multi_effect, multi_stage_flash, vapour_recompression),
+        *(solvent_wash, extraction_with_recovery),
     )
 }
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
 from problems.checks import balance_fault, overall_fault, specification_fault
 
 from calandria import Result
@@ -11,12 +12,15 @@ _HEAT_AND_WORK = {
     "heater": ["duty"],
     "flash": ["duty"],
     "decanter": ["duty"],
+    "extractor": ["duty"],
+    "component-separator": ["duty"],
     "compressor": ["power"],
     "expander": ["power"],
     "pump": ["power"],
     "fan": ["power"],
     "column": ["condenser_duty", "reboiler_duty"],
 }
+_EXTRACTORS_LIQUIDS = ("raffinate", "extract")
 _PRESSURE_RISES = {"compressor": 1, "pump": 1, "expander": -1, "valve": -1}
 
 
@@ -45,6 +49,8 @@ def _faults(result: Result, name: str, unit: Table, heat: list[float]) -> Iterat
         yield "its pressure changes the wrong way"
     if unit["type"] == "evaporator" and excess("temperature", "condensate", "concentrate") < 0:
         yield "its steam condenses below the liquor's boiling point"
+    if unit["type"] == "extractor":
+        yield from (_stage_fault(result, name, unit, stage) for stage in (1, unit["stages"]))
     if unit["type"] == "exchanger":
         duty = result[f"{name}.duty"]
         yield balance_fault(result, [unit["hot_in"]], [unit["hot_out"]], [-duty])
@@ -52,3 +58,16 @@ def _faults(result: Result, name: str, unit: Table, heat: list[float]) -> Iterat
         ends = excess("temperature", "hot_in", "cold_out"), excess("temperature", "hot_out", "cold_in")
         if duty < 0 or min(*ends, *(hot[point] - cold[point] for point in hot)) < -1e-3:
             yield "its temperatures cross"
+
+
+def _stage_fault(result: Result, name: str, unit: Table, stage: int) -> str | None:
+    """Mix the two liquids of an extractor's stage, and flash them again with the stability test."""
+    topology = result._layout.topology
+    fluid = topology.fluids[topology.streams[unit["feed"]].fluid]
+    liquids = [
+        np.array([*result.under(f"{name}.{kind}_mole_fraction.{stage}").values()]) for kind in _EXTRACTORS_LIQUIDS
+    ]
+    conditions = {"temperature": result[f"{name}.stage_temperature.{stage}"], "pressure": result[f"{name}.pressure"]}
+    layers = fluid.flash(list(sum(liquids)), **conditions).liquid.layers
+    found = all(any(np.allclose(x, layer.mole_fraction, atol=1e-5) for _, layer in layers) for x in liquids)
+    return None if found and len(layers) == 2 else f"the liquids of stage {stage} are not those that a flash gives"

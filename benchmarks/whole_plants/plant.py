@@ -21,7 +21,7 @@ SI_UNITS = {
         "W/m2/K": "heat_transfer_coefficient",
         "": "vapour_fraction mole_fraction mass_fraction split_fraction product_fraction recovery efficiency "
         "pressure_ratio reflux_ratio boilup_ratio humidity relative_humidity moisture critical_moisture "
-        "transfer_units merkel_number air_to_minimum cycles_of_concentration",
+        "transfer_units merkel_number air_to_minimum cycles_of_concentration solvent_ratio conversion",
     }.items()
     for name in names.split()
 }

@@ -11,6 +11,7 @@ from calandria.reports.plots import (
     economics,
     exchangers,
     exergy,
+    extractors,
     humid,
     mccabe_thiele,
     reactors,
@@ -20,7 +21,10 @@ from calandria.reports.plots import (
 )
 from calandria.reports.plots.subject import Subject, shortened
 
-_TOPICS = (columns, mccabe_thiele, txy, exchangers, humid, solutions, diabatic, reactors, economics, exergy, search)
+_TOPICS = (
+    *(columns, mccabe_thiele, txy, extractors, exchangers, humid, solutions, diabatic, reactors),
+    *(economics, exergy, search),
+)
 CHARTS = {name: chart for topic in _TOPICS for name, chart in topic.CHARTS.items()}
 
 
