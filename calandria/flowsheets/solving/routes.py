@@ -82,6 +82,7 @@ def from_the_estimate(search: Search) -> Iterator[Trial]:
         search.sized_feeds = estimator.sized_feeds
         if search.has_recycle and len(search.estimates) in _PASSES_TRIED:
             yield from _leap(search, x, f"pass {len(search.estimates)} of the estimate", iterations=20)
+    search.building_up = estimator.building_up
     if search.estimates and not (search.has_recycle and len(search.estimates) in _PASSES_TRIED):
         yield from _leap(search, search.estimates[-1], "the estimate")
     if refusal := plain_limit(search):

@@ -57,6 +57,8 @@ class Search:
     has_recycle: bool = False
     sized_feeds: dict[str, float] = field(default_factory=dict)
     """The nominal flow of each feed that the estimate scaled to meet a product, a duty or a surface."""
+    building_up: list[str] = field(default_factory=list)
+    """The species that gathered in a recycle for as long as the estimate went round it."""
     footholds: list[Foothold] = field(default_factory=list)
     trials: list[Trial] = field(default_factory=list)
     leapt_from: list[Vector] = field(default_factory=list)

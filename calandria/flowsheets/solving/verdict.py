@@ -75,7 +75,22 @@ def out_of_time(search: Search, error: TimeLimitError) -> TimeLimitError:
     steered = search.steered
     misses = explanations.misses(search.as_written, steered[-1].attempt.x) if steered else []
     reached = f" It had not yet reached {join(misses)}." if misses else ""
-    return TimeLimitError(f"{error}. The solve was at {search.section.name}.{reached}")
+    cause = f" A likely cause is this. {reason}." if (reason := _build_up(search)) else ""
+    return TimeLimitError(f"{error}. The solve was at {search.section.name}.{reached}{cause}")
+
+
+def _build_up(search: Search) -> str | None:
+    """What gathered in a recycle during the estimate. That is a likely cause of a failure, but it is no proof."""
+    if not search.building_up:
+        return None
+    limits = MaterialLimits(search.section)
+    # Whatever gathers dilutes the reactants, so those gather too, and are the cause only if nothing else does.
+    if others := [limits.names[species] for species in search.building_up if species not in limits.reactants]:
+        return f"The recycle fills with {join(others)}, with no way out or too narrow a one; add a purge"
+    return (
+        f"The recycle fills with {join(limits.names[species] for species in search.building_up)}, of which more is fed "
+        "than reacts or leaves; add a purge, or let more of it react"
+    )
 
 
 def _dependent(search: Search) -> InputError | None:
@@ -188,8 +203,8 @@ def _unsolved(search: Search) -> CalandriaError:
         return InfeasibleError(reason)
     furthest = explanations.furthest_equations(section, search.trials[-1].attempt.x)
     hint = (
-        f"A likely cause is this. {reason}."
-        if reason
+        f"A likely cause is this. {cause}."
+        if (cause := _build_up(search) or reason)
         else (
             "Check that each unit's feed can give the phases that it needs"
             f"{', and that every recycle has a way out for every component' if search.has_recycle else ''}."

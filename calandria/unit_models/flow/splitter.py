@@ -8,6 +8,7 @@ from pydantic import model_validator
 from calandria.core import kinds
 from calandria.unit_models.framework import Declared, UnitData, UnitOptions, inlet, outlet, start, unit_model
 from calandria.unit_models.framework.connections import SAME
+from calandria.unit_models.framework.flow_relations import Proportion, split_proportion
 
 
 class SplitterOptions(UnitOptions):
@@ -56,6 +57,14 @@ class SplitterData(UnitData[SplitterOptions]):
 
     def least_pressure_loss(self, port: str, given: Mapping[str, float]) -> float | None:
         return 0.0
+
+    def proportions(self, given: Mapping[str, float]) -> dict[str, list[Proportion]]:
+        places = range(len(self.stream("inlet").z))
+        return {
+            path: [split_proportion(self.options.inlet, name, place, given[path]) for place in places]
+            for name in self.options.outlets
+            if (path := f"split_fraction.{name}") in given
+        }
 
     def other_guesses(self) -> dict[str, tuple[float, float]]:
         outlets = self.streams("outlets")

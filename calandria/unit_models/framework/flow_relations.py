@@ -1,5 +1,6 @@
-"""A stream's given flows and fractions, as linear relations among its component flows."""
+"""Given flows, fractions and conversions, as linear relations among the streams' component flows."""
 
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,19 @@ class FlowRelation(NamedTuple):
 
     weights: np.ndarray
     total: float
+
+
+class Proportion(NamedTuple):
+    """Weights on a unit's molar flows, by stream and component, and on its extents. The weighted sum is zero."""
+
+    flows: Mapping[str, np.ndarray]
+    extents: Sequence[float] = ()
+
+
+def split_proportion(inlet: str, outlet: str, place: int, fraction: float) -> Proportion:
+    """That an outlet takes this fraction of one component. The weights of later components are left out."""
+    own = np.eye(place + 1)[place]
+    return Proportion({inlet: -fraction * own, outlet: own})
 
 
 def flow_relation(fluid: Fluid, path: str, value: float) -> FlowRelation | None:

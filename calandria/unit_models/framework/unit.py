@@ -38,6 +38,7 @@ from calandria.unit_models.framework.connections import (
     source_fluid,
 )
 from calandria.unit_models.framework.energy import EnergyFlow, Heat, Work
+from calandria.unit_models.framework.flow_relations import Proportion
 from calandria.unit_models.framework.generation import Generation
 from calandria.unit_models.framework.initialiser import UnitInitializer
 from calandria.unit_models.framework.needs import Consumption, HeatLoad, HeatService, Need
@@ -307,6 +308,10 @@ class UnitData(Publisher, UnitModelBlockData, Generic[OptionsT]):
         """What a stream entering at this port is sure to lose, from the unit's specifications; None if it may gain."""
         side = port.partition("_")[0]
         return given.get(f"{side}_pressure_drop", given.get("pressure_drop"))
+
+    def proportions(self, given: Mapping[str, float]) -> dict[str, list[Proportion]]:
+        """By path, what the unit's given split fractions or conversions say of its flows, whatever else happens."""
+        return {}
 
     def other_guesses(self) -> dict[str, tuple[float, float]]:
         """A low and a high guess for each of its paths that the case leaves open, and that its estimate cannot tell."""

@@ -1,7 +1,7 @@
 """What all reactors share: the extents of their reactions, and their balances."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 from pydantic import Field
@@ -18,6 +18,7 @@ from calandria.properties.starting import Point
 from calandria.properties.state import PER_TRACE
 from calandria.solver.system import Vector
 from calandria.unit_models.framework import Declared, Equipment, Generation, HeatService, Need, UnitData, shared, start
+from calandria.unit_models.framework.flow_relations import Proportion
 from calandria.unit_models.framework.passage import (
     PassageOptions,
     estimated_pressure,
@@ -136,6 +137,25 @@ class ReactorData(UnitData[OptionsT]):
 
     def energy_input(self) -> Num:
         return self.si.duty
+
+    def proportions(self, given: Mapping[str, float]) -> dict[str, list[Proportion]]:
+        components, found = self.stream("inlet").fluid.components, {}
+        fed, own = np.eye(len(components)), np.eye(len(self.reactions))
+        for place, name in enumerate(components):
+            if (path := f"conversion.{name}") in given:
+                found[path] = Proportion(
+                    {self.options.inlet: given[path] * fed[place]}, [*self.stoichiometry[:, place]]
+                )
+        for r, reaction in enumerate(self.reactions):
+            if (path := f"conversion.{reaction.name}") in given:
+                first, earlier = reaction.first_reactant, own[: self.reactions_before(r)].sum(axis=0)
+                extents = self.stoichiometry[:, first] * (own[r] + given[path] * earlier)
+                found[path] = Proportion({self.options.inlet: given[path] * fed[first]}, [*extents])
+        return {path: [proportion] for path, proportion in found.items()}
+
+    def reactions_before(self, place: int) -> int:
+        """How many reactions have worked on the feed of which this one's conversion is a part."""
+        return 0
 
     # The estimate.
 

@@ -79,6 +79,9 @@ class ConversionReactorData(SizedReactorData[ConversionReactorOptions]):
                 available[place] = available[place] + coefficient * extent
         return bases
 
+    def reactions_before(self, place: int) -> int:
+        return place if self.options.series else 0
+
     def natural_specifications(self) -> list[str]:
         return [*super().natural_specifications(), *(f"conversion.{reaction.name}" for reaction in self.reactions)]
 

@@ -29,7 +29,13 @@ from calandria.unit_models.framework import (
     start,
     unit_model,
 )
-from calandria.unit_models.framework.flow_relations import COMPONENT_FLOWS, FRACTIONS, flow_relation
+from calandria.unit_models.framework.flow_relations import (
+    COMPONENT_FLOWS,
+    FRACTIONS,
+    Proportion,
+    flow_relation,
+    split_proportion,
+)
 from calandria.unit_models.framework.passage import estimated_pressure, thermal_condition
 
 _HEIGHT_OVER_DIAMETER = 3.0
@@ -203,6 +209,14 @@ class ComponentSeparatorData(UnitData[ComponentSeparatorOptions]):
             if total > 1 + 1e-9:
                 return f"the split fractions of {component} add up to {total:.6g}, which is more than all of it"
         return None
+
+    def proportions(self, given: Mapping[str, float]) -> dict[str, list[Proportion]]:
+        return {
+            path: [split_proportion(self.options.inlet, name, place, given[path])]
+            for name in self.options.outlets
+            for place, component in enumerate(self.stream("inlet").fluid.components)
+            if (path := f"split_fraction.{name}.{component}") in given
+        }
 
     def least_pressure_loss(self, port: str, given: Mapping[str, float]) -> float | None:
         drops = [given.get(f"pressure_drop.{name}") for name in self.options.outlets]

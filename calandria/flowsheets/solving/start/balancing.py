@@ -3,19 +3,26 @@
 In a pass, each unit shows what part of each component it sends to each outlet. With those split fractions held, the
 balances are linear, and one solve gives flows that agree all the way round (Rosen's method). Passes alone would fill a
 recycle slowly, and would show an exchanger one side's new flow beside the other side's old one.
+
+Reactions are the sources in those balances. Their extents follow the flows by a linear law, and are solved for too.
 """
 
 from collections.abc import Collection
+from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from calandria.core.errors import InfeasibleError
 from calandria.flowsheets.solving.sections import Section
+from calandria.flowsheets.solving.start.reacting import Matrix, ReactingUnit
 from calandria.solver.system import Vector
 
 LEAST_INERTIA = 0.01
 """A torn stream keeps this weight on its old flows, so that a loop with no way out has a solution too."""
+_LIMITING_ROUNDS = 3
+"""The balanced flows may have another limiting reactant than the estimate had, so they are found this many times."""
+_BUILDING_UP = 0.2
+"""A species builds up if the loop keeps more than this part of what is fed and made of it."""
 
 
 class SplitFractions:
@@ -31,6 +38,9 @@ class SplitFractions:
         """The flows of each inlet as its unit last saw them."""
         self.recorded: set[str] = set()
         """The streams whose split fractions are known."""
+        self.reacting: dict[str, ReactingUnit] = {}
+        self.building_up: list[str] = []
+        """The species that the last closing of the balances could not get rid of."""
 
     def _columns(self, name: str) -> list[int]:
         return [self.species.index(species) for species in self.model.streams[name].fluid.species]
@@ -50,13 +60,18 @@ class SplitFractions:
                 self.sources[:, self.place[name]] = self.flows(name)
         self.recorded.update(outlets)
         leaving = {name: self.flows(name) for name in outlets}
+        made = np.zeros(len(self.species))
+        if generation := self.model.units[unit].generation():
+            fed = self.used[:, [self.place[name] for name in inlets]].sum(axis=1)
+            self.reacting[unit] = ReactingUnit(self.model.units[unit], generation, self.species, fed)
+            made = self.reacting[unit].made
         for name, flows in leaving.items():
             row, origins = self.place[name], list(graph.predecessors(name))
             columns = [self.place[origin] for origin in origins]
             entering = self.used[:, columns].sum(axis=1)
             # Where water comes over from another circuit, as in a dryer, more leaves than enters.
-            together = sum(leaving[other] for other in outlets if set(graph.predecessors(other)) & set(origins))
-            shared = np.maximum(entering, together)
+            together = np.sum([leaving[o] for o in outlets if set(graph.predecessors(o)) & set(origins)], axis=0)
+            shared = together if made.any() else np.maximum(entering, together)
             overall = flows.sum() / shared.sum() if shared.sum() > 0 else 0.0
             split = np.divide(flows, shared, out=np.full(len(flows), overall), where=shared > 0)
             if is_final or self._has_its_given_flow(name):
@@ -68,25 +83,60 @@ class SplitFractions:
         columns = [self.place[name] for name in streams]
         self.sources[:, columns] *= factor
         self.used[:, columns] *= factor
+        for unit in self.reacting.values():
+            unit.extents *= factor if unit.inlets[0] in streams else 1.0
 
     def _has_its_given_flow(self, name: str) -> bool:
         point = self.model.streams[name].point
         given = self.model.streams[name].given_flow(point.mole_fraction, point.density)
         return given is not None and abs(point.molar_flow - given) <= 0.02 * given
 
+    def _with_reactions(self, balanced: Matrix, matrices: Matrix) -> Matrix:
+        """The flows once each extent has followed its reactor's feed. `balanced` are those at the present extents."""
+        units = list(self.reacting.values())
+        ends = np.cumsum([0, *(len(unit.extents) for unit in units)])
+        spans = [slice(*pair) for pair in pairwise(ends)]
+        released = np.zeros((*balanced.shape, ends[-1]))
+        for unit, span in zip(units, spans, strict=True):
+            for row in map(self.place.get, unit.outlets):
+                released[:, row, span] = self.splits[:, row, self.place[unit.inlets[0]], None] * unit.coefficients.T
+        # This is the change of each flow, by species and stream, for one more mol/s of each reaction.
+        response = np.linalg.solve(matrices, released)
+        extents, change = np.concatenate([unit.extents for unit in units]), np.zeros(ends[-1])
+        for _ in range(_LIMITING_ROUNDS):
+            matrix, excess = np.eye(len(extents)), -extents
+            for unit, span in zip(units, spans, strict=True):
+                inlets = [self.place[name] for name in unit.inlets]
+                entering, slopes = balanced[:, inlets].sum(axis=1), response[:, inlets].sum(axis=1)
+                on_flows, on_extents = unit.law(entering + slopes @ change, (extents + change)[span])
+                matrix[span] -= on_flows @ slopes
+                matrix[span, span] -= on_extents
+                excess[span] += on_flows @ entering + on_extents @ unit.extents
+            change = np.linalg.lstsq(matrix, excess, rcond=None)[0]
+        return np.asarray(balanced + response @ change)
+
+    def _note_build_up(self, kept: Vector) -> None:
+        feeds = [place for name, place in self.place.items() if self.model.streams[name].is_feed]
+        supplied = self.sources[:, feeds].sum(axis=1) + sum(np.maximum(u.made, 0.0) for u in self.reacting.values())
+        self.building_up = [
+            species
+            for species, gain, supply in zip(self.species, kept, supplied, strict=True)
+            if gain > _BUILDING_UP * supply > 0
+        ]
+
     def close(self, inertia: float) -> float:
         """Start the streams at the flows that balance. Returns the largest relative change among the torn ones."""
         weights = np.array([inertia * (name in self.torn) for name in self.place])
         matrices = np.diag(1 + weights) - self.splits
         try:
-            balanced: NDArray[np.float64] = np.linalg.solve(matrices, (self.sources + weights * self.used)[..., None])[
-                ..., 0
-            ]
+            balanced: Matrix = np.linalg.solve(matrices, (self.sources + weights * self.used)[..., None])[..., 0]
+            balanced = self._with_reactions(balanced, matrices) if self.reacting else balanced
         except np.linalg.LinAlgError:
             return 0.0
+        self._note_build_up((weights * (balanced - self.used)).sum(axis=1))
         change = 0.0
         for name in (name for name in self.place if name not in self.torn and not self.model.streams[name].is_feed):
-            self.model.streams[name].start_flow(max(balanced[:, self.place[name]].sum(), 0.0))
+            self.model.streams[name].start_flow(np.maximum(balanced[:, self.place[name]], 0.0).sum())
         for name in self.torn:
             state, column = self.model.streams[name], self.place[name]
             flows, point = np.maximum(balanced[self._columns(name), column], 0.0), state.point

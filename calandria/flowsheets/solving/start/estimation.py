@@ -41,6 +41,8 @@ class Estimator:
         self.has_recycle = False
         self.sized_feeds: dict[str, float] = {}
         """The nominal flow of each feed whose circuit is scaled to meet a given flow, duty or surface."""
+        self.building_up: list[str] = []
+        """The species that were still gathering in a recycle when the passes ran out."""
         self._circuits: list[Circuit] = []
         self._started: set[str] = set()
         """The streams that hold numbers by now."""
@@ -107,6 +109,7 @@ class Estimator:
                     circuit.scale(factor)
             if torn and not is_resized and max(change, np.abs(temperatures - before).max() / 100) < _SETTLED:
                 return
+        self.building_up = self._splits.building_up
 
     def settled(self) -> Vector:
         *_, last = self.passes()
