@@ -182,7 +182,11 @@ class Startable(Publisher):
             fractions[not_given] = max(1 - np.nansum(fractions), 0.0) / max(not_given.sum(), 1)
             return fractions / amount_per_mole / (fractions / amount_per_mole).sum()
         flows = self._given_component_flows()
-        return np.nan_to_num(flows) / np.nansum(flows) if np.nansum(flows) > 0 else None
+        if not np.nansum(flows) > 0:
+            return None
+        # A feed's open flow is guessed to be like its others. At zero, a reactant would start with no effect.
+        flows = np.nan_to_num(flows, nan=np.nanmax(flows) if self.is_feed else 0.0)
+        return flows / flows.sum()
 
     def _given_component_flows(self) -> np.ndarray:
         """The molar flow of each component, or NaN where it is not given."""

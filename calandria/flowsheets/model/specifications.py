@@ -55,16 +55,20 @@ def rebalanced(model: Model, values: Values, changed: Collection[str], before: V
 
 
 def pure_feeds(model: Model, values: Values) -> dict[str, float]:
-    """A fraction of one for each feed whose only word on its flow and its composition is one component's flow."""
+    """What says that the other components are absent, from each feed that is given only by its components' flows."""
     fractions = {}
     for path in values:
         stream, family, component = [*path.split(".", 2), "", ""][:3]
         if family in _FRACTION_BY_FLOW and stream in model.streams and model.streams[stream].is_feed:
             stems = tuple(f"{stream}.{name}" for name in ("component_", "mole_fraction", "mass_fraction"))
             totals = [f"{stream}.{name}_flow" for name in ("molar", "mass", "volume")]
-            is_alone = not any(other != path and (other.startswith(stems) or other in totals) for other in values)
-            if is_alone and values[path] and len(model.streams[stream].fluid.components) > 1:
+            others = [other for other in values if other != path and (other.startswith(stems) or other in totals)]
+            components = model.streams[stream].fluid.components
+            if not others and values[path] and len(components) > 1:
                 fractions[f"{stream}.{_FRACTION_BY_FLOW[family]}.{component}"] = 1.0
+            elif others and all(other.startswith(stems[0]) for other in others):
+                named = [other.split(".", 2)[2] for other in (path, *others)]
+                fractions |= {f"{stream}.component_molar_flow.{name}": 0.0 for name in components if name not in named}
     return fractions
 
 

@@ -12,6 +12,9 @@ WRONG_ROWS = {
     ("HeatCapacityLiquid", "74-99-7"),  # propyne
     ("vapour pressure (VDI)", "7440-21-3"),  # silane, under the number of silicon
     ("latent heat (VDI)", "7440-21-3"),
+    ("CRC", "110-74-7"),  # the heat of formation of propyl formate
+    ("AbsEntropy", "79-09-4"),  # propionic acid, in ChemSep
+    *((tag, cas) for tag in ("HeatOfFormation", "AbsEntropy") for cas in ("625-25-2", "76589-16-7")),
 }
 """The rows that are passed over for the next table's. Each table has the name by which its reader knows it."""
 

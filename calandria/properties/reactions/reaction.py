@@ -196,6 +196,7 @@ class Reaction:
                 "equilibrium_constant, or a heat_of_formation and a gibbs_energy_of_formation in the fluid's constants"
             )
         self._uses_formation_data = True
+        self._notes |= {f.data.doubt_on_entropy: None for f in formations.values() if f.data.doubt_on_entropy}
         potentials = {place: formation.potential(temperature) for place, formation in formations.items()}
         return sum(self.coefficients) * math.log(STANDARD_PRESSURE) - self.change(potentials)
 

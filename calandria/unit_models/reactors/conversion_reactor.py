@@ -162,6 +162,8 @@ class ConversionReactorData(SizedReactorData[ConversionReactorOptions]):
             f"{name} is the limiting reactant: {join(repr(r.name) for r in users or self.reactions)} would use "
             f"{needed}, and the feed has {there}"
         )
+        if (self.stoichiometry[:, place] > 0).any():
+            message = message.replace(needed, f"{needed} more than the other reactions make", 1)
         if len(self.reactions) > 1:
             return message
         (base,) = self._bases(self._fed.tolist(), [0.0])
