@@ -54,8 +54,6 @@ class ReactionOptions(Options):
     def _as_formula(cls, written: float | str | None) -> str | None:
         """A number, or a quantity such as "0.5 bar", is the simplest of formulas."""
         if not isinstance(written, str):
-            if written is not None and written <= 0:
-                raise ValueError("an equilibrium constant must be above 0")
             return None if written is None else repr(written)
         try:
             parse(written)

@@ -155,7 +155,10 @@ class Reaction:
         if (text := self.options.equilibrium_constant) is None:
             return None
         with located(f"reactions.{self.name}.equilibrium_constant"):
-            return Function(str(text), {"temperature": kinds.TEMPERATURE}, self.parameters)
+            constant = Function(str(text), {"temperature": kinds.TEMPERATURE}, self.parameters)
+            if not (constant.used or constant.parameters or constant({}) > 0):
+                raise InputError("an equilibrium constant must be above 0")
+            return constant
 
     @property
     def constant_dimensions(self) -> Dimensions:

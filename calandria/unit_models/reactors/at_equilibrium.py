@@ -1,7 +1,7 @@
 """What the equilibrium reactor and the Gibbs reactor share. They differ only in where their reactions come from."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +10,8 @@ from pyomo.environ import Param
 from typing_extensions import TypeVar
 
 from calandria.core import kinds
-from calandria.core.algebra import Num, clip, exp
+from calandria.core.algebra import Num, clip, exp, largest, log
+from calandria.core.declarations import Check
 from calandria.core.measures import show
 from calandria.core.roots import find_root
 from calandria.properties.reactions.equilibrium import (
@@ -31,6 +32,7 @@ _TETHER = 1e-13
 Where an element is absent, or the feed is in exact proportions, the balances say nothing of some traces, because those
 are lost in rounding. The tether holds them, so that the equations are never singular.
 """
+_LEAST_TRACE = 1e-30
 _SEARCHED = (223.15, 3273.15)
 """The temperatures, in K, between which one that meets a conversion or a purity is looked for."""
 _STEPS = 18
@@ -53,6 +55,7 @@ class AtEquilibriumData(SizedReactorData[OptionsT]):
         }
         self.equations("chemical_equilibrium", forces)
         self._free_duty_for_targets()
+        self._check_traces()
         self._out_of_reach: str | None = None
 
     def make_approaches(self) -> list[Num]:
@@ -82,6 +85,18 @@ class AtEquilibriumData(SizedReactorData[OptionsT]):
         duty = self.quantities["duty"]
         declared = replace(duty.declared, yields_to=(*duty.declared.yields_to, *own))
         self.quantities["duty"] = replace(duty, declared=declared)
+
+    def _check_traces(self) -> None:
+        """The solver takes no heed of an error in a trace, so one that has been moved far is found afresh."""
+        z, estimates = self.stream("outlet").z, self.ln_estimate.values()
+        errors = [abs(log((z[i] + _LEAST_TRACE) / (exp(ln_z) + _LEAST_TRACE))) for i, ln_z in self._ln_z.items()]
+        moves = [abs(ln_z - estimate) for ln_z, estimate in zip(self._ln_z.values(), estimates, strict=True)]
+        for values, most in ((errors, 1e-6), (moves, 3.0)):
+            self.checks.append(Check(largest(values), "", kinds.NUMBER, high=most, severity="audit"))
+
+    def audit(self, held: Collection[str]) -> bool:
+        self.restart_profile()
+        return True
 
     # The estimate.
 

@@ -1,17 +1,22 @@
 """A reactor in which the case's reactions reach equilibrium."""
 
+import math
+
 import numpy as np
 
 from calandria.core import kinds
-from calandria.core.algebra import Num
+from calandria.core.algebra import Num, exp, minimum
 from calandria.core.errors import InputError
 from calandria.core.names import join
+from calandria.properties.reactions.formation import STANDARD_PRESSURE
 from calandria.properties.reactions.ideal_equilibrium import null_space
 from calandria.properties.reactions.reaction import Reaction
 from calandria.properties.state import PER_TRACE
 from calandria.unit_models.framework import Declared, unit_model
 from calandria.unit_models.reactors.at_equilibrium import AtEquilibriumData
 from calandria.unit_models.reactors.base import ReactorOptions
+
+_LARGEST_LOGARITHM = 700.0  # A float holds no more.
 
 
 @unit_model("equilibrium-reactor")
@@ -26,11 +31,15 @@ class EquilibriumReactorData(AtEquilibriumData[ReactorOptions]):
             default=0.0,
             per="reaction",
         ),
+        "equilibrium_constant": Declared(
+            kinds.RATIO, "from formation data, on fugacities in bar; or your own, in SI", per="reaction"
+        ),
     }
 
     def build(self) -> None:
         super().build()
-        for reaction in self.reactions:
+        for reaction, approach in zip(self.reactions, self.approaches, strict=True):
+            self._publish_constant(reaction, self.stream("outlet").temperature + approach)
             self._warn_if_phase_is_in_doubt(reaction)
 
     def choose_reactions(self) -> list[Reaction]:
@@ -46,6 +55,14 @@ class EquilibriumReactorData(AtEquilibriumData[ReactorOptions]):
 
     def make_approaches(self) -> list[Num]:
         return list(self.parameter("temperature_approach", [reaction.name for reaction in self.reactions]).values())
+
+    def _publish_constant(self, reaction: Reaction, temperature: Num) -> None:
+        ln_constant = reaction.ln_constant(temperature, reaction.phase_of_constant or "vapour")
+        if reaction.phase_of_constant is None:
+            ln_constant = ln_constant + self.liquid_share * (reaction.ln_constant(temperature, "liquid") - ln_constant)
+        if reaction.options.equilibrium_constant is None:
+            ln_constant = ln_constant - sum(reaction.coefficients) * math.log(STANDARD_PRESSURE)
+        self.publish("equilibrium_constant", {reaction.name: exp(minimum(ln_constant, _LARGEST_LOGARITHM))})
 
     def _warn_if_phase_is_in_doubt(self, reaction: Reaction) -> None:
         """A constant from formation data holds in every phase, but a user's own is for one of them."""

@@ -8,6 +8,7 @@ from calandria.core.algebra import Num
 from calandria.core.errors import InputError
 from calandria.core.names import choose, join
 from calandria.core.options import located
+from calandria.properties.components.names import AIR
 from calandria.properties.reactions.ideal_equilibrium import null_space
 from calandria.properties.reactions.reaction import Reaction, reacting_mixture
 from calandria.unit_models.framework import Declared, unit_model
@@ -41,6 +42,10 @@ class GibbsReactorData(AtEquilibriumData[GibbsReactorOptions]):
             if unknown := [fluid.components[place] for place in active if not fluid.data[place].atoms]:
                 raise InputError(
                     f"give {join(unknown)} a formula in the fluid's constants, or a place among the inerts"
+                )
+            if any(fluid.data[place].identity == AIR for place in active):
+                raise InputError(
+                    "air is a mixture, and cannot react as one component; list nitrogen and oxygen instead"
                 )
             elements = dict.fromkeys(element for place in active for element in fluid.data[place].atoms)
             atoms = np.array([[fluid.data[place].atoms.get(element, 0) for place in active] for element in elements])
