@@ -1,19 +1,27 @@
 """Long algebra that many states share, written out in Pyomo only if something asks to see it.
 
 Most of the time taken to build and compile a flowsheet goes on creating expression objects and then reading them. A
-`Template` stands for the expressions that a function would return. The in-process solver reads those once, and copies
-what it recorded for each use. To all other Pyomo code, each is an ordinary named expression.
+`Template` stands for the expressions that a function would return. The in-process solver reads and differentiates
+those once, and runs the result for each use. To all other Pyomo code, each is an ordinary named expression.
 """
 
 import math
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache, wraps
+from typing import Protocol
 
 from pyomo.core.base.expression import ExpressionData
+from pyomo.core.base.var import ScalarVar
 from pyomo.environ import Expr_if
 
-from calandria.core.algebra import Num
+from calandria.core.algebra import Num, is_numeric
+
+
+class Expressions(Protocol):
+    """Expressions by name, as in a dict."""
+
+    def __getitem__(self, key: str, /) -> Num: ...
 
 
 @dataclass(frozen=True)
@@ -23,9 +31,9 @@ class Template:
     The expressions must depend on nothing else, and their form must depend on the settings alone.
     """
 
-    function: Callable[..., Mapping[str, Num]]
+    function: Callable[..., Expressions]
     settings: tuple[Hashable, ...] = ()
-    short_form: Callable[..., Mapping[str, Num]] | None = None
+    short_form: Callable[..., Expressions] | None = None
     """A function with less algebra that serves as well unless the first number, a variable, is within `full_range`.
 
     The solver compiles `function` only when it meets a point in that range. The two share one sparsity pattern, so
@@ -33,9 +41,18 @@ class Template:
     """
     full_range: tuple[float, float] = (-math.inf, math.inf)
 
-    def write_out(self, arguments: Sequence[Num], in_full: bool = True) -> Mapping[str, Num]:
+    def write_out(self, arguments: Sequence[Num], in_full: bool = True) -> Expressions:
         function = self.function if in_full or not self.short_form else self.short_form
         return function(*self.settings, *arguments)
+
+
+@lru_cache(maxsize=64)
+def formal(template: Template, count: int, in_full: bool) -> tuple[list[ScalarVar], Expressions]:
+    """Variables that stand for a template's arguments, and its expressions in those."""
+    placeholders = [ScalarVar() for _ in range(count)]
+    for placeholder in placeholders:
+        placeholder.construct()
+    return placeholders, template.write_out(placeholders, in_full)
 
 
 def dormant(*variables: Num) -> Num:
@@ -53,7 +70,7 @@ class TemplateUse:
         return TemplateExpression(self, key)
 
     @cached_property
-    def written_out(self) -> Mapping[str, Num]:
+    def written_out(self) -> Expressions:
         return self.template.write_out(self.arguments)
 
 
@@ -79,3 +96,14 @@ class TemplateExpression(ExpressionData):
     def create_node_with_local_data(self, values: Sequence[Num], classtype: type | None = None) -> ExpressionData:
         """Pyomo calls this to copy an expression with other contents, which then has no template."""
         return ExpressionData(*values)
+
+
+def templated(function: Callable[..., Num]) -> Callable[..., Num]:
+    """Make a template of a long function of numbers that is used many times, as on every tray."""
+    template = Template(lambda *arguments: {"value": function(*arguments)})
+
+    @wraps(function)
+    def either(*arguments: Num) -> Num:
+        return function(*arguments) if all(map(is_numeric, arguments)) else TemplateUse(template, *arguments)["value"]
+
+    return either

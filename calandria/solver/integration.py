@@ -10,7 +10,7 @@ from pyomo.core.base.var import VarData
 from scipy.integrate import BDF, LSODA, OdeSolution
 
 from calandria.core.algebra import Num
-from calandria.solver.system import Compiled, Vector
+from calandria.solver.rows import Compiled, Vector
 from calandria.solver.tape import Tape
 
 _RELATIVE_ERROR = 1e-9

@@ -49,6 +49,7 @@ class Problem:
         self.system, self.held = system, list(held)
         self.rows = np.arange(len(system.constraints)) if rows is None else rows
         self.columns = np.flatnonzero(system.is_variable) if columns is None else columns
+        self._equations, self._places = system.equations_round(self.rows)
         self.size = len(self.rows) + len(self.held)
         self.factors: Factors | None = None
 
@@ -66,9 +67,9 @@ class Problem:
     def _layout(self) -> tuple[sparse.csc_array, Indices]:
         """The Jacobian's sparsity pattern, and the place of each of its entries among the compiled derivatives."""
         system, offset = self.system, len(self.rows)
-        row_of, column_of = np.full(len(system.constraints), -1), np.full(len(system.leaves), -1)
-        row_of[self.rows], column_of[self.columns] = np.arange(offset), np.arange(len(self.columns))
-        equation_rows, equation_columns = system.equations.pattern
+        row_of, column_of = np.full(self._equations.count, -1), np.full(len(system.leaves), -1)
+        row_of[self._places], column_of[self.columns] = np.arange(offset), np.arange(len(self.columns))
+        equation_rows, equation_columns = self._equations.pattern
         formula_rows, formula_columns = self._formulas.pattern
         rows = np.concatenate([row_of[equation_rows], offset + self._derived[formula_rows], offset + self.direct])
         columns = column_of[np.concatenate([equation_columns, formula_columns, self.pinned])]
@@ -102,7 +103,7 @@ class Problem:
         return values
 
     def residuals(self, x: Vector, targets: Vector) -> Vector:
-        return np.concatenate([self.system.equations.values(x)[self.rows], self.held_values(x) - targets])
+        return np.concatenate([self._equations.values(x)[self._places], self.held_values(x) - targets])
 
     def scaled_jacobian(self, x: Vector) -> tuple[sparse.csc_array, Vector, Vector]:
         """The scaled Jacobian, its row scales and its column scales.
@@ -110,7 +111,7 @@ class Problem:
         Each column is multiplied by the size of its variable, and each row is then scaled to a largest entry of one.
         """
         pattern, source = self._layout
-        raw = np.concatenate([self.system.equations.jacobian(x), self._formulas.jacobian(x), np.ones(len(self.direct))])
+        raw = np.concatenate([self._equations.jacobian(x), self._formulas.jacobian(x), np.ones(len(self.direct))])
         column_scale = self.system.scale(x)[self.columns]
         # An infinite slope, as of a square root at zero, says nothing about where to go.
         data = np.nan_to_num(raw[source] * column_scale[self._entry_columns], nan=0.0, posinf=0.0, neginf=0.0)

@@ -70,9 +70,10 @@ class ScaledModel:
     @np.errstate(all="ignore")
     def _write(self, nodes: list[int], leaves: list[Num]) -> list[Num]:
         """The Pyomo expression of each node. A part that is used several times is written once."""
-        tape = self._programme.system.tape
-        if self._programme.system.needs_full_form(self._x):
-            tape, renumbered = tape.in_full()
+        system = self._programme.system
+        tape = system.tape
+        if (in_full := system.needs_full_form(self._x)) or tape.calls:
+            tape, renumbered = tape.written_out(in_full)
             nodes = [renumbered[node] for node in nodes]
         values = tape.constants() | {node: leaves[position] for node, position in tape.leaf_position.items()}
         steps = tape.steps_to(nodes)

@@ -5,91 +5,40 @@ from functools import cached_property
 
 import casadi
 import numpy as np
-from numpy.typing import NDArray
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.var import ScalarVar
 from pyomo.core.expr import EqualityExpression
 
 from calandria.core.deadline import check_deadline
+from calandria.solver.calls import Compiler
+from calandria.solver.rows import Indices, PlainRows, Rows, Stack, Vector
 from calandria.solver.tape import Tape
 
-Vector = NDArray[np.float64]
-Indices = NDArray[np.intp]
+__all__ = ["Indices", "SelfScaledVar", "System", "Vector"]
 
-_DENSE_ROW = 48
-"""An expression in more variables than this is differentiated apart from the others."""
-_ROWS_AT_ONCE = 4000
-"""A large system is differentiated in batches, because a time limit cannot stop CasADi in the middle of one."""
+_ROWS_AT_ONCE = 2000
+"""A large system is compiled in batches of this many rows. A time limit can then stop it between two batches, and a
+part of the system can be evaluated without the rest."""
 _SCALE_FLOOR = 1e-2
 """No variable's scale is below this fraction of the largest variable with the same units."""
 _LARGEST_TEMPERATURE_STEP = 0.06
 """The fraction of itself by which a temperature may change in one step."""
 
 
-class Compiled:
-    """A CasADi function called through fixed buffers, which saves most of the cost of a call."""
-
-    def __init__(self, symbols: casadi.SX, expression: casadi.SX) -> None:
-        self._function = casadi.Function("f", [symbols], [expression])
-        self._argument, self._result = np.zeros(symbols.numel()), np.zeros(expression.nnz())
-        self._buffer, self._run = self._function.buffer()
-        self._buffer.set_arg(0, self._argument.data)
-        self._buffer.set_res(0, self._result.data)
-
-    def __call__(self, x: Vector) -> Vector:
-        self._argument[:] = x
-        self._run()
-        return self._result.copy()
-
-
-class Rows:
-    """Some expressions of a system, with their sparse Jacobian as (row, column, value) triplets."""
-
-    def __init__(self, symbols: casadi.SX, expressions: casadi.SX) -> None:
-        self.count = expressions.numel()
-        self._values = Compiled(symbols, expressions)
-        self._symbols, self._expressions = symbols, expressions
-
-    @cached_property
-    def _derivatives(self) -> tuple[Indices, Indices, Compiled]:
-        # CasADi differentiates many variables in one pass if they share no row, or many rows if they share no variable.
-        # A dense row together with a dense column defeats both, so the dense rows are differentiated separately.
-        pattern = casadi.jacobian_sparsity(self._expressions, self._symbols)
-        dense = np.bincount(np.array(pattern.row(), dtype=int), minlength=self.count) > _DENSE_ROW
-        rows, columns, values = [np.zeros(0, dtype=int)], [np.zeros(0, dtype=int)], [casadi.SX(0, 1)]
-        batches = np.array_split(np.flatnonzero(~dense), 1 + self.count // _ROWS_AT_ONCE)
-        for group in (*batches, np.flatnonzero(dense)):
-            if len(group):
-                check_deadline()
-                block = casadi.jacobian(self._expressions[group.tolist()], self._symbols)
-                block_rows, block_columns = block.sparsity().get_triplet()
-                rows.append(group[block_rows])
-                columns.append(np.array(block_columns, dtype=int))
-                values.append(casadi.vec(block.nz[:]))
-        return np.concatenate(rows), np.concatenate(columns), Compiled(self._symbols, casadi.vertcat(*values))
-
-    @property
-    def pattern(self) -> tuple[Indices, Indices]:
-        return self._derivatives[:2]
-
-    def values(self, x: Vector) -> Vector:
-        return self._values(x)
-
-    def jacobian(self, x: Vector) -> Vector:
-        return self._derivatives[2](x)
-
-
 class _ShortenedRows(Rows):
     """Rows in which some templates have their short form. The full form is compiled when a point first needs it."""
 
-    def __init__(self, system: "System", nodes: Sequence[int]) -> None:
-        super().__init__(*system.expressions(nodes, in_full=False))
-        self._system, self._nodes = system, nodes
+    def __init__(self, system: "System", nodes: Sequence[int], short: Rows) -> None:
+        self.count, self._system, self._nodes, self._short = short.count, system, nodes, short
 
     @cached_property
     def _in_full(self) -> Rows:
-        return Rows(*self._system.expressions(self._nodes, in_full=True))
+        return PlainRows(*self._system.expressions(self._nodes, in_full=True))
+
+    @property
+    def pattern(self) -> tuple[Indices, Indices]:
+        return self._short.pattern
 
     @cached_property
     def _places(self) -> Indices:
@@ -98,11 +47,11 @@ class _ShortenedRows(Rows):
         return np.array([place[entry] for entry in zip(*self._in_full.pattern, strict=True)], dtype=int)
 
     def values(self, x: Vector) -> Vector:
-        return self._in_full.values(x) if self._system.needs_full_form(x) else self._values(x)
+        return self._in_full.values(x) if self._system.needs_full_form(x) else self._short.values(x)
 
     def jacobian(self, x: Vector) -> Vector:
         if not self._system.needs_full_form(x):
-            return super().jacobian(x)
+            return self._short.jacobian(x)
         entries = np.zeros(len(self.pattern[0]))
         entries[self._places] = self._in_full.jacobian(x)
         return entries
@@ -126,7 +75,8 @@ class System:
         self.constraints = list(constraints)
         self.residual_nodes = [self._residual(constraint) for constraint in self.constraints]
         self.leaves = tape.leaves
-        self._symbols, self._nodes = tape.symbols()
+        self._compiler = Compiler(tape)
+        self._flat: dict[bool, tuple[Compiler, dict[int, int]]] = {}
         self._watched = np.array(list(tape.full_ranges), dtype=int)
         self._full_from, self._full_to = np.reshape(list(tape.full_ranges.values()), (-1, 2)).T
         self._rows: dict[tuple[int, ...], Rows] = {}
@@ -166,25 +116,42 @@ class System:
         watched = x[self._watched]
         return bool(((watched > self._full_from) & (watched < self._full_to)).any())
 
-    @cached_property
-    def _full_form(self) -> tuple[casadi.SX, casadi.SX, dict[int, int]]:
-        with PauseGC():
-            tape, nodes = self.tape.in_full()
-            return *tape.symbols(), nodes
+    def written_out(self, nodes: Sequence[int], in_full: bool) -> tuple[Compiler, Sequence[int]]:
+        """A compiler of a tape that has no calls, and its numbers for these nodes. Other solvers need that form."""
+        if not (in_full or self.tape.calls):
+            return self._compiler, nodes
+        if in_full not in self._flat:
+            with PauseGC():
+                tape, renumbered = self.tape.written_out(in_full)
+                self._flat[in_full] = Compiler(tape), renumbered
+        compiler, renumbered = self._flat[in_full]
+        return compiler, [renumbered[node] for node in nodes]
 
     def expressions(self, nodes: Sequence[int], in_full: bool) -> tuple[casadi.SX, casadi.SX]:
         """The symbols for `x`, and the expressions of these nodes in them."""
-        symbols, every = self._symbols, self._nodes
-        if in_full:
-            symbols, every, renumbered = self._full_form
-            nodes = [renumbered[node] for node in nodes]
-        return symbols, casadi.vec(every.nz[list(nodes)]) if len(nodes) else casadi.SX(0, 1)
+        compiler, nodes = self.written_out(nodes, in_full)
+        return compiler.symbols, compiler.expressions(nodes)
 
     def rows(self, nodes: Sequence[int]) -> Rows:
         key = tuple(nodes)
         if key not in self._rows:
-            self._rows[key] = _ShortenedRows(self, key) if len(self._watched) else Rows(*self.expressions(key, False))
+            if len(key) > _ROWS_AT_ONCE:
+                self._rows[key] = Stack(
+                    [self.rows(key[i : i + _ROWS_AT_ONCE]) for i in range(0, len(key), _ROWS_AT_ONCE)]
+                )
+            else:
+                check_deadline()
+                rows = self._compiler.rows(key)
+                self._rows[key] = _ShortenedRows(self, key, rows) if len(self._watched) else rows
         return self._rows[key]
+
+    def equations_round(self, rows: Indices) -> tuple[Rows, Indices]:
+        """The fewest batches of equations that include these rows, and the place of each row in those."""
+        if not isinstance(self.equations, Stack):
+            return self.equations, rows
+        batches, batch_of = np.unique(rows // _ROWS_AT_ONCE, return_inverse=True)
+        stack = Stack([self.equations.parts[i] for i in batches])
+        return stack, stack.starts[batch_of] + rows % _ROWS_AT_ONCE
 
     def scale(self, x: Vector) -> Vector:
         """Each variable's magnitude. One near zero takes a small fraction of the largest that has the same units."""

@@ -7,20 +7,21 @@ so that the same operation on every tray or cell is translated as one vector.
 
 import operator
 from collections.abc import Callable, Iterable
-from functools import cache
+from functools import lru_cache
+from typing import NamedTuple
 
 import casadi
 import numpy as np
 from pyomo.core import expr as pyomo_expr
 from pyomo.core.base.param import ParamData
 from pyomo.core.base.units_container import _PyomoUnit
-from pyomo.core.base.var import ScalarVar, VarData
+from pyomo.core.base.var import VarData
 from pyomo.core.expr import numeric_expr
 
 from calandria.core.algebra import Num
 from calandria.core.deadline import check_deadline
 from calandria.core.errors import InputError
-from calandria.core.templates import Template, TemplateExpression, TemplateUse
+from calandria.core.templates import Expressions, Template, TemplateExpression, TemplateUse, formal
 
 _FUNCTIONS = "exp log log10 sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh ceil floor".split()  # noqa: SIM905
 _BINARY: dict[str, Callable[[Num, Num], Num]] = {
@@ -60,13 +61,32 @@ _NO_OPERAND = -1
 """Stands for the second operand of an operation that has only one."""
 
 
+class Call(NamedTuple):
+    """One result of a template, for one set of arguments."""
+
+    formals: tuple[int, ...]
+    """The nodes that stand for the arguments, in the template's own operations."""
+    result: int
+    """The node of the template's expression, in terms of those."""
+    arguments: tuple[int, ...]
+    expression: TemplateExpression
+
+
 class Tape:
     """A numbered list of nodes, from which expressions can be evaluated or compiled.
 
     Each node is a leaf (a variable or a mutable parameter), a constant, or an operation on earlier nodes.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, calls_templates: bool = False) -> None:
+        """With `calls_templates`, a template is recorded once and each use is a `Call`, instead of a copy."""
+        self.calls: dict[int, Call] = {}
+        """By node. On the tape, the result of a call is an unknown, as a leaf is."""
+        self._calls_templates = calls_templates
+        self._shapes: dict[Template, tuple[tuple[int, ...], Expressions]] = {}
+        self._called: dict[tuple[int, tuple[int, ...]], int] = {}
+        self._arguments: dict[TemplateUse, tuple[int, ...]] = {}
+        self._operands: dict[int, tuple[str, int, int]] = {}
         self.leaves: list[VarData | ParamData] = []
         self.leaf_position: dict[int, int] = {}
         """For the node of each leaf, its place in `leaves`."""
@@ -162,6 +182,8 @@ class Tape:
         use = expression.use
         if expression.is_replaced:
             return self.node(expression.expr)
+        if self._calls_templates and not use.template.short_form:
+            return self._call(expression)
         if self._is_in_full or not use.template.short_form:
             return self._copy(expression, in_full=True)
         self.full_ranges[self.leaf_position[self.node(use.arguments[0])]] = use.template.full_range
@@ -169,31 +191,66 @@ class Tape:
         self._shortened[node] = expression
         return node
 
+    def _call(self, expression: TemplateExpression) -> int:
+        use = expression.use
+        if use.template not in self._shapes:
+            placeholders, written = formal(use.template, len(use.arguments), True)
+            self._alive += placeholders
+            self._seen.update((id(placeholder), self._new(0)) for placeholder in placeholders)
+            self._shapes[use.template] = tuple(map(self.node, placeholders)), written
+        formals, written = self._shapes[use.template]
+        self._calls_templates = False  # A template inside this one becomes part of it.
+        try:
+            result = self.node(written[expression.key])
+        finally:
+            self._calls_templates = True
+        if (arguments := self._arguments.get(use)) is None:
+            arguments = self._arguments[use] = tuple(map(self.node, use.arguments))
+        if (node := self._called.get((result, arguments))) is None:
+            node = self._called[result, arguments] = self._new(0)
+            self.calls[node] = Call(formals, result, arguments, expression)
+        return node
+
     def _copy(self, expression: TemplateExpression, in_full: bool) -> int:
         """Copy the operations of a template's expression from its recording, on to this use's arguments."""
         use = expression.use
         recording = _recording(use.template, len(use.arguments), in_full)
+        result, sources, steps = recording.of(expression.key)
         if (nodes := self._copied.get(use)) is None:
-            nodes = {node: self._constant(constant) for constant, node in recording.tape._constants.items()}
-            nodes.update(zip(recording.arguments, map(self.node, use.arguments), strict=True))
+            nodes = self._copied[use] = dict(zip(recording.arguments, map(self.node, use.arguments), strict=True))
             nodes[_NO_OPERAND] = _NO_OPERAND
-            self._copied[use] = nodes
-        for node, name, a, b in recording.steps[expression.key]:
+        nodes.update((node, self.node(source)) for node, source in sources.items() if node not in nodes)
+        for node, name, a, b in steps:
             if node not in nodes:
                 nodes[node] = self.apply(name, nodes[a], nodes[b])
-        return nodes[recording.results[expression.key]]
+        return nodes[result]
 
-    def in_full(self) -> tuple["Tape", dict[int, int]]:
-        """A tape with the same leaves and every template in full, and its node for each node of this one."""
-        full = Tape()
-        full._is_in_full = True
-        nodes = {node: full.node(self.leaves[position]) for node, position in self.leaf_position.items()}
-        nodes |= {node: full._constant(constant) for constant, node in self._constants.items()}
+    def written_out(self, in_full: bool) -> tuple["Tape", dict[int, int]]:
+        """A tape with the same leaves and no calls, and its node for each node of this one."""
+        flat = Tape()
+        flat._is_in_full = in_full
+        nodes = {node: flat.node(self.leaves[position]) for node, position in self.leaf_position.items()}
+        nodes |= {node: flat._constant(constant) for constant, node in self._constants.items()}
+        nodes |= {node: flat.node(call.expression) for node, call in self.calls.items()}
         nodes[_NO_OPERAND] = _NO_OPERAND
         for (name, a, b), node in self._operations.items():
-            expression = self._shortened.get(node)
-            nodes[node] = full.apply(name, nodes[a], nodes[b]) if expression is None else full.node(expression)
-        return full, nodes
+            if a in nodes and b in nodes:  # The others are the templates' own.
+                expression = self._shortened.get(node)
+                nodes[node] = flat.apply(name, nodes[a], nodes[b]) if expression is None else flat.node(expression)
+        return flat, nodes
+
+    def unknowns_in(self, results: Iterable[int]) -> list[int]:
+        """The leaves, calls and formal arguments that these nodes depend on, in order."""
+        if len(self._operands) < len(self._operations):
+            self._operands = dict(zip(self._operations.values(), self._operations, strict=True))
+        operands, reached = self._operands, set(results)
+        latest, ends = reached.copy(), set[int]()
+        while latest:
+            steps = [operands[node] for node in latest if node in operands]
+            ends.update(latest.difference(operands))
+            latest = {step[1] for step in steps}.union([step[2] for step in steps]) - reached
+            reached |= latest
+        return sorted(ends.difference(self._constants.values(), [_NO_OPERAND]))
 
     def _reader_for(self, sample: Num) -> Callable[[Num], int]:
         """The function that records expressions of the same class as `sample`."""
@@ -245,6 +302,8 @@ class Tape:
         nodes.nz[list(self._constants.values())] = casadi.SX(casadi.DM([float(c) for c in self._constants]))
         if self.leaves:
             nodes.nz[list(self.leaf_position)] = leaves
+        if others := [*self.calls, *(node for formals, _ in self._shapes.values() for node in formals)]:
+            nodes.nz[others] = casadi.SX.sym("u", len(others))
         batches: dict[tuple[int, str], list[tuple[int, int, int]]] = {}
         for (name, a, b), node in self._operations.items():
             batches.setdefault((self._depth[node], name), []).append((node, a, b))
@@ -266,7 +325,7 @@ class Tape:
                 raise ValueError(f"{leaf.name} has no value yet")
             values[node] = np.float64(leaf.value)
         if any(low < self.leaves[position].value < high for position, (low, high) in self.full_ranges.items()):
-            full, nodes = self.in_full()
+            full, nodes = self.written_out(in_full=True)
             numbers = full.numbers()
             return [numbers[nodes[node]] for node in range(len(values))]
         with np.errstate(all="ignore"):
@@ -276,19 +335,25 @@ class Tape:
 
 
 class _Recording:
-    """A template on a tape of its own, with the operations that each of its expressions needs, in order."""
+    """A template on a tape of its own, from which it can be copied."""
 
     def __init__(self, template: Template, count: int, in_full: bool) -> None:
-        self.tape = tape = Tape()
-        placeholders = [ScalarVar() for _ in range(count)]
-        for placeholder in placeholders:
-            placeholder.construct()
-        self.arguments = list(map(tape.node, placeholders))
-        self.results = {key: tape.node(value) for key, value in template.write_out(placeholders, in_full).items()}
-        self.steps = {key: tape.steps_to([result]) for key, result in self.results.items()}
+        self._tape, (placeholders, self._written) = Tape(), formal(template, count, in_full)
+        self.arguments = list(map(self._tape.node, placeholders))
+        self._parts: dict[str, tuple[int, dict[int, Num], list[tuple[int, str, int, int]]]] = {}
+
+    def of(self, key: str) -> tuple[int, dict[int, Num], list[tuple[int, str, int, int]]]:
+        """An expression's node, the constants and leaves that it needs, and its operations in order."""
+        if key not in self._parts:
+            tape = self._tape
+            steps = tape.steps_to([result := tape.node(self._written[key])])
+            ends = tape.constants() | {node: tape.leaves[position] for node, position in tape.leaf_position.items()}
+            needed = {result, *(operand for _, _, *operands in steps for operand in operands)}
+            self._parts[key] = result, {node: ends[node] for node in sorted(needed & ends.keys())}, steps
+        return self._parts[key]
 
 
-_recording = cache(_Recording)
+_recording = lru_cache(maxsize=64)(_Recording)
 
 
 def evaluate(expression: Num) -> Num:

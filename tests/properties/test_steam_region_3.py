@@ -10,7 +10,7 @@ from calandria import Flowsheet, InfeasibleError
 from calandria.correlations import water
 from calandria.properties import make_fluid
 from calandria.properties.water.flash import DenseFlash
-from calandria.solver.system import Rows
+from calandria.solver.rows import PlainRows
 
 STEAM = make_fluid("steam")
 KG = water.MOLAR_MASS
@@ -198,6 +198,6 @@ def test_the_short_form_is_the_full_form_below_165_bar():
         system, x = simulator.compiled.system, simulator.last.x
         assert not system.needs_full_form(x)
         nodes = [*system.residual_nodes, *simulator.compiled.value_node.values()]
-        short, full = system.rows(nodes), full or Rows(*system.expressions(nodes, in_full=True))
+        short, full = system.rows(nodes), full or PlainRows(*system.expressions(nodes, in_full=True))
         assert short.values(x) == pytest.approx(full.values(x), rel=1e-10, abs=1e-9)
         assert set(zip(*full.pattern, strict=True)) <= set(zip(*short.pattern, strict=True))

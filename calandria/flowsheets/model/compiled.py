@@ -49,7 +49,7 @@ class CompiledModel:
     def __init__(self, model: Model) -> None:
         self.model = model
         with PauseGC():
-            tape = Tape()
+            tape = Tape(calls_templates=True)
             constraints = {
                 name: list(model.block_of(name).component_data_objects(Constraint, active=True))
                 for name in model.owners

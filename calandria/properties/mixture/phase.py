@@ -37,6 +37,8 @@ class Phase(PhaseProperties):
     """Zero for a real phase. It is positive for one that cannot exist, and so is held at the end of its branch."""
     expansion: Num
     """For an equation of state, the free volume over the covolume, (V - b)/b."""
+    reduced_covolume: Num
+    """For an equation of state, B = bP/RT."""
     pressure_excess: Num
     """For an equation of state, the isotherm's pressure less the actual one, times (V - b)/RT."""
 

@@ -25,6 +25,7 @@ from calandria.properties.mixture.flash import (
 from calandria.properties.mixture.liquid_audit import LiquidAudit
 from calandria.properties.mixture.liquid_split import LiquidSplit
 from calandria.properties.mixture.phase import ON_BRANCH, MixtureLaws, Phase, distinctness, ln_k_values
+from calandria.properties.mixture.templated import phase_in_equations
 from calandria.properties.mixture.three_phase import layered
 from calandria.properties.mixture.two_liquids import TRACE, TwoLiquids
 from calandria.properties.state import PER_TRACE, State
@@ -80,10 +81,10 @@ class MixtureState(State):
 
     def _layer(self, kind: str, layer: str, mole_fraction: list[Num]) -> Phase:
         if not self.fluid.has_root:
-            return self.fluid.phase(kind, self.temperature, self.pressure, mole_fraction)
+            return phase_in_equations(self.fluid, kind, self.temperature, self.pressure, mole_fraction)
         name = "heavy_liquid" if layer == "heavy" else kind
         root, reach = self.unknown(f"{name}_root", kinds.RATIO), self.block.component(f"{kind}_reach")
-        phase = self.fluid.phase(kind, self.temperature, self.pressure, mole_fraction, root, reach)
+        phase = phase_in_equations(self.fluid, kind, self.temperature, self.pressure, mole_fraction, root, reach)
         self.block.add_component(f"{name}_equation_of_state", Constraint(expr=phase.root_residual == 0))
         return phase
 

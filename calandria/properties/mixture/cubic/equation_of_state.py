@@ -308,7 +308,6 @@ class Cubic(Mixture):
         """
         at_a_limit = liquid.off_branch + vapour.off_branch - ON_BRANCH
         _, lighter = liquid.layers[0]
-        assert isinstance(lighter, CubicPhase)
         dense = lighter.reduced_covolume - _DENSE
         return minimum(minimum(at_a_limit, dense), 0.65 - abs(saturation - 0.5))
 

@@ -8,6 +8,7 @@ from calandria.properties.equilibrium import existing
 from calandria.properties.mixture.flash import DISTINCT
 from calandria.properties.mixture.fluid import Mixture
 from calandria.properties.mixture.phase import ON_BRANCH, Phase, distinctness, ln_k_values
+from calandria.properties.mixture.templated import phase_in_equations
 from calandria.properties.mixture.two_liquids import TRACE
 from calandria.properties.state import State
 from calandria.unit_models.distillation.column import sizing
@@ -124,7 +125,10 @@ class ColumnEquations(UnitData[ColumnOptions]):
         si, stages, fluid = self.si, self.layout.stages, self.fluid
         self.liquids = StageLiquids(self, fluid, self.x, {j: self.place(j) for j in stages})
         roots = self.unknown("vapour_root", kinds.RATIO, stages) if fluid.has_root else {}
-        vapours = {j: fluid.phase("vapour", si.temperature[j], si.pressure[j], self.y[j], roots.get(j)) for j in stages}
+        vapours = {
+            j: phase_in_equations(fluid, "vapour", si.temperature[j], si.pressure[j], self.y[j], roots.get(j))
+            for j in stages
+        }
         if roots:
             self.equations("vapour_equation_of_state", {j: vapours[j].root_residual == 0 for j in stages})
         self.phases: dict[str, dict[int, Phase]] = {"liquid": self.liquids.phases, "vapour": vapours}

@@ -14,6 +14,7 @@ from calandria.properties.mixture.fluid import Mixture
 from calandria.properties.mixture.layers import Liquids
 from calandria.properties.mixture.liquid_split import LiquidSplit
 from calandria.properties.mixture.phase import Phase
+from calandria.properties.mixture.templated import phase_in_equations
 from calandria.properties.mixture.two_liquids import TRACE
 from calandria.solver.system import Indices
 from calandria.unit_models.framework import UnitData
@@ -41,7 +42,7 @@ class StageLiquids:
 
     def _layer(self, stage: int, layer: str, x: list[Num]) -> Phase:
         si, roots = self.unit.si, self._roots.get("heavy_liquid" if layer == "heavy" else "liquid", {})
-        return self.fluid.phase("liquid", si.temperature[stage], si.pressure[stage], x, roots.get(stage))
+        return phase_in_equations(self.fluid, "liquid", si.temperature[stage], si.pressure[stage], x, roots.get(stage))
 
     def _add_checks(self, x: Mapping[int, list[Num]], places: Mapping[int, str]) -> None:
         unit, fluid, may_be_wrong = self.unit, self.fluid, 1.0

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from calandria.core import kinds
 from calandria.core.algebra import Num, largest, sqrt
 from calandria.core.publisher import shared
+from calandria.core.templates import templated
 from calandria.correlations.flooding import downcomer_fraction, fair_capacity, flow_parameter, souders_brown_velocity
 from calandria.properties.mixture.phase import Phase
 from calandria.unit_models.framework import Declared, Equipment, HeatService, Need, UnitData, Unpriced
@@ -47,13 +48,19 @@ class Load:
 
     def flooding_area(self, tray_spacing: Num) -> Num:
         """The cross-section, downcomer included, at which this tray would just flood."""
-        densities = self.liquid.density, self.vapour.density
         masses = self.liquid_flow * self.liquid.molar_mass, self.vapour_flow * self.vapour.molar_mass
-        parameter = flow_parameter(*masses, *densities)
-        velocity = souders_brown_velocity(
-            fair_capacity(parameter, tray_spacing, self.liquid.surface_tension), *densities
-        )
-        return self.vapour_volume_flow / (velocity * (1 - downcomer_fraction(parameter)))
+        properties = self.liquid.density, self.vapour.density, self.liquid.surface_tension
+        return self.vapour_volume_flow / _flooding_velocity(*masses, *properties, tray_spacing)
+
+
+@templated
+def _flooding_velocity(
+    liquid_mass: Num, vapour_mass: Num, liquid_density: Num, vapour_density: Num, surface_tension: Num, spacing: Num
+) -> Num:
+    """Over the whole section, of which the downcomer takes a part."""
+    parameter = flow_parameter(liquid_mass, vapour_mass, liquid_density, vapour_density)
+    capacity = fair_capacity(parameter, spacing, surface_tension)
+    return souders_brown_velocity(capacity, liquid_density, vapour_density) * (1 - downcomer_fraction(parameter))
 
 
 def size_shell(unit: UnitData, loads: Sequence[Load], trays: Num) -> None:

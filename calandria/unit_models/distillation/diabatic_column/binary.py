@@ -17,6 +17,7 @@ from calandria.correlations.diffusion import fuller_diffusivity, fuller_volume, 
 from calandria.properties.components.component import Component
 from calandria.properties.mixture.fluid import Mixture
 from calandria.properties.mixture.phase import Phase, ln_k_values
+from calandria.properties.mixture.templated import phase_in_equations
 
 Pair = Sequence[Num]
 """The mole fractions of the two components."""
@@ -45,8 +46,8 @@ class Saturation:
 
     def __init__(self, fluid: Mixture, temperature: Num, pressure: Num, x: Pair, y: Pair, roots: Pair) -> None:
         self.temperature, self.pressure, self.x, self.y = temperature, pressure, x, y
-        self.liquid = fluid.phase("liquid", temperature, pressure, x, roots[0])
-        self.vapour = fluid.phase("vapour", temperature, pressure, y, roots[1])
+        self.liquid = phase_in_equations(fluid, "liquid", temperature, pressure, x, roots[0])
+        self.vapour = phase_in_equations(fluid, "vapour", temperature, pressure, y, roots[1])
 
     @cached_property
     def ln_k(self) -> list[Num]:

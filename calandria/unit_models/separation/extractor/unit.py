@@ -15,6 +15,7 @@ from calandria.core.sizes import MAX_TRAYS
 from calandria.properties.mixture.flash import normalised
 from calandria.properties.mixture.fluid import Mixture
 from calandria.properties.mixture.phase import ON_BRANCH, Phase, ln_k_values
+from calandria.properties.mixture.templated import phase_in_equations
 from calandria.unit_models.framework import (
     Declared,
     Equipment,
@@ -119,7 +120,8 @@ class ExtractorData(UnitData[ExtractorOptions]):
         x = self.variable(f"{kind}_mole_fraction", stages, fluid.components, bounds=(0, None))
         roots = self.unknown(f"{kind}_root", kinds.RATIO, stages) if fluid.has_root else {}
         liquids = {
-            j: fluid.phase(
+            j: phase_in_equations(
+                fluid,
                 "liquid",
                 self.si.stage_temperature[j],
                 self._pressure,

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from calandria.properties.mixture.layers import Liquids
-from calandria.solver.system import Compiled, Vector
+from calandria.solver.rows import Compiled, Vector
 from calandria.unit_models.distillation.column.start.cascade import Cascade
 from calandria.unit_models.distillation.column.start.goals import Goal
 from calandria.unit_models.distillation.column.start.stage_laws import Reacting
