@@ -23,6 +23,7 @@ _HOMES = {
     "read_sweep": "studies.sweeps.result",
     "uncertainty": "studies.uncertainties",
     "fit": "studies.fitting.estimation",
+    "phase_diagram": "studies.phase_diagrams.request",
     "pinch": "studies.pinching.targets",
     "gains": "studies.control.gain_matrix",
     "control_tray": "studies.control.tray_choice",

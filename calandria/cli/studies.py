@@ -19,7 +19,17 @@ if TYPE_CHECKING:
     from calandria.studies.study import Study
 
 Decorator = Callable[[shared.CommandFunction], shared.CommandFunction]
-_LIST_FLAGS = ("--of", "--to", "--estimate", "--exclude", "--release", "--upset", "--sensors")
+_LIST_FLAGS = (
+    "--of",
+    "--to",
+    "--estimate",
+    "--exclude",
+    "--release",
+    "--upset",
+    "--sensors",
+    "--mole-fraction",
+    "--mass-fraction",
+)
 
 
 class _StudyOptions(TypedDict):
@@ -146,12 +156,24 @@ def _run_study(
     has_own_progress: bool = False,
 ) -> int:
     """Open the case, do the study, and write its results. `reads` are files that the study needs to keep."""
+
+    def open_and_work() -> "Study":
+        return work(shared.open_plant(options["case"], options["settings"], options["freed"]))
+
+    return _run(open_and_work, options, reads, has_own_progress)
+
+
+def _run(
+    work: Callable[[], "Study"],
+    options: _StudyOptions,
+    reads: Sequence[str | None] = (),
+    has_own_progress: bool = False,
+) -> int:
     out, plot, system = options["out"], options["plot"], options["system"]
     _check_files(out, plot, reads)
     with redirect_stdout(sys.stderr), nullcontext(lambda text: None) if has_own_progress else shared.working() as tell:
-        plant = shared.open_plant(options["case"], options["settings"], options["freed"])
         tell("Solving")
-        study = work(plant)
+        study = work()
         for path in out:
             study.save(path, units=system)
         if plot and not study.message:
@@ -269,12 +291,22 @@ def uncertainty(
 @_paths("--estimate", "The parameters, each as PATH or PATH=LOW:HIGH.", required=True)
 @_paths("--of", "The measured columns; by default, those that the case solves for.")
 @click.option("--error", "errors", multiple=True, metavar="PATH=VALUE", help="A measurement's standard deviation.")
+@click.option("--pressure", metavar="VALUE", help="Of every row of a table of phase equilibria.")
+@click.option("--temperature", metavar="VALUE", help="Of every row of a table of phase equilibria.")
 @_worker_options
 @_output_options
-def fit(table: str, estimate: Sequence[str], errors: Sequence[str], **options: Unpack[_ParallelOptions]) -> int:
-    """Estimate parameters from a TABLE of measurements (.csv or .xlsx)."""
+def fit(
+    table: str,
+    estimate: Sequence[str],
+    errors: Sequence[str],
+    pressure: str | None,
+    temperature: str | None,
+    **options: Unpack[_ParallelOptions],
+) -> int:
+    """Estimate parameters from a TABLE of measurements or of phase equilibria (.csv or .xlsx)."""
     spans = _with_optional_values(estimate)
     keywords = {**_parallel_keywords(options), "errors": _by_path(errors, "--error")}
+    keywords |= {"pressure": pressure, "temperature": temperature}
     return _run_study(lambda plant: calandria.fit(plant, table, spans, **keywords), options, reads=[table])
 
 
@@ -346,4 +378,46 @@ def control_tray(
     return _run_study(lambda plant: calandria.control_tray(plant, of, to, **keywords), options)
 
 
-STUDIES = [sensitivity, sweep, uncertainty, fit, pinch, pareto, gains, control_tray]
+@click.command(cls=_StudyCommand)
+@click.argument("case", metavar="CASE|MODEL")
+@click.argument("components", nargs=-1)
+@click.option("--kind", metavar="KIND", help="txy, pxy, xy, ternary, liquid-liquid, envelope or azeotropes.")
+@click.option("--fluid", metavar="NAME", help="Which of the case's fluids, if it has several.")
+@click.option("--pressure", metavar="VALUE", help="By default, 1 atm.")
+@click.option("--temperature", metavar="VALUE", help="Of a P-x-y diagram, or of tie lines (by default, 25 °C).")
+@click.option("--mole-fraction", multiple=True, metavar="NAME=VALUE...", help="The composition of an envelope.")
+@click.option("--mass-fraction", multiple=True, metavar="NAME=VALUE...", help="The same, by mass.")
+@click.option("--basis", default="mole", metavar="mole|mass", help="Of the fractions in the tables and the plot.")
+@click.option("--set", "settings", multiple=True, metavar="PATH=VALUE", help="Change a key of the fluid.")
+@_output_options
+def phase_diagram(
+    components: Sequence[str],
+    kind: str | None,
+    fluid: str | None,
+    pressure: str | None,
+    temperature: str | None,
+    mole_fraction: Sequence[str],
+    mass_fraction: Sequence[str],
+    basis: str,
+    **options: Unpack[_StudyOptions],
+) -> int:
+    """Draw a fluid's phase diagram, and list its azeotropes.
+
+    The fluid is that of a CASE, or a MODEL with its COMPONENTS: calandria phase-diagram nrtl ethanol water
+    """
+    settings = {path: shared.read_value(text) for path, text in _by_path(options["settings"], "--set").items()}
+    keywords = {
+        "kind": kind,
+        "fluid": fluid,
+        "pressure": pressure,
+        "temperature": temperature,
+        "mole_fraction": _by_path(mole_fraction, "--mole-fraction") or None,
+        "mass_fraction": _by_path(mass_fraction, "--mass-fraction") or None,
+        "basis": basis,
+        "settings": settings,
+        "time_limit": options["time_limit"],
+    }
+    return _run(lambda: calandria.phase_diagram(options["case"], components, **keywords), options)
+
+
+STUDIES = [sensitivity, sweep, uncertainty, fit, pinch, pareto, gains, control_tray, phase_diagram]

@@ -214,7 +214,8 @@ def open_case(case: str | os.PathLike[str], changes: Mapping[str, Written] | Non
 
 
 def load(case: str | os.PathLike[str]) -> Flowsheet:
-    """Read a case file, or a shipped example by name. Bad input is refused here."""
+    """Read a case file, or a shipped example by name. Bad input is refused here, unless it has only fluids."""
     plant = open_case(case)
-    plant._workspace.specifications()
+    if plant._workspace.case.has_plant:
+        plant._workspace.specifications()
     return plant

@@ -25,3 +25,6 @@ def print_study(study: Study, console: Console, system: str = "metric") -> None:
         for title, (heading, *rows) in study._highlights(system).items()
     ]
     print_tables(console, study.title, study.status, tables, [in_units(text, system) for text in study.warnings])
+    if afterword := study._afterword():
+        console.print()
+        console.print(afterword, soft_wrap=True, end="")

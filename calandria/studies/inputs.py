@@ -16,6 +16,9 @@ from calandria.core.written import Table, Written
 from calandria.flowsheets.case.definitions import FREE, is_free
 
 LIMIT_PATH = re.compile(r"optimi[sz]e\.limits\.(?P<path>.+)\.(?P<side>min|max)")
+_PAIR_ENERGY = re.compile(r"fluids\..*\.b(12|21)")
+_ENERGY_OVER_R = Kind("temperature difference", "K")
+"""A pair's b12 is in kelvin, but it is no temperature to be shown in °C."""
 
 Role = Literal["value", "option", "limit"]
 """An input is the value of a model variable, an option of a unit or a fluid, or a limit of the optimisation."""
@@ -88,6 +91,8 @@ def option_input(path: str, samples: list[Written], is_whole: bool) -> Input:
     unit = next((unit for unit in units if unit and measure(unit).dimensions), "")
     if not unit:
         return Input(path, "option", kinds.COUNT if is_whole else kinds.NUMBER)
+    if _PAIR_ENERGY.fullmatch(path) and measure(unit).dimensions == measure("K").dimensions:
+        return Input(path, "option", _ENERGY_OVER_R, unit)
     known = (kind for kind in vars(kinds).values() if isinstance(kind, Kind))
     kind = next((k for k in known if measure(k.si).dimensions == measure(unit).dimensions), Kind("quantity", unit))
     return Input(path, "option", kind.between(-math.inf), unit)

@@ -20,7 +20,7 @@ from calandria.studies.inputs import LIMIT_PATH, Input, InputValue
 from calandria.studies.paths import describe_input
 
 
-def _workspace_of(plant: Flowsheet) -> Workspace:
+def workspace_of(plant: Flowsheet) -> Workspace:
     if not isinstance(plant, Flowsheet):
         raise InputError(f"a study takes a Flowsheet, as calandria.load gives, not {plant!r:.60}")
     return plant._workspace
@@ -28,8 +28,7 @@ def _workspace_of(plant: Flowsheet) -> Workspace:
 
 def owners_in(plant: Flowsheet) -> list[str]:
     """The names that a path can start with."""
-    workspace = _workspace_of(plant)
-    return [*workspace.model.owners, EXERGY, FLUIDS, REACTIONS, "optimise"]
+    return [*workspace_of(plant).model.owners, EXERGY, FLUIDS, REACTIONS, "optimise"]
 
 
 class PlantCopy:
@@ -37,7 +36,7 @@ class PlantCopy:
 
     def __init__(self, plant: Flowsheet, paths: Iterable[str], time_limit: float | None = None) -> None:
         """`paths` are all those that the study names, because the model builds some paths only on request."""
-        source = _workspace_of(plant)
+        source = workspace_of(plant)
         case = source.settled_case().copy()
         for path in paths:
             if not source.is_option(path):

@@ -65,6 +65,10 @@ class Study:
         """The part of the sheets that is printed in a terminal."""
         return self._sheets(system)
 
+    def _afterword(self) -> str:
+        """Any text that is printed as it stands, after the tables and the warnings."""
+        return ""
+
 
 def _without_non_finite(content: object) -> object:
     """Replace NaN and infinity with None, because JSON has neither."""

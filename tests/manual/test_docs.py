@@ -1,7 +1,7 @@
 """The manual: its snippets run, its links resolve, and every unit type and property model has a page.
 
 A page's blocks run in order in an empty folder. `python` blocks share a namespace. `toml` blocks are parsed, and solved
-if they have a `[fluids` table. `calandria` lines of `console` blocks must succeed. `sh` blocks are not run. A block is
+if they are a whole case. `calandria` lines of `console` blocks must succeed. `sh` blocks are not run. A block is
 saved for later ones if its first line is `# NAME.EXT`, or if a file name follows its language.
 """
 
@@ -65,7 +65,9 @@ def test_snippets_run(page, tmp_path, monkeypatch):
         elif language == "toml" and "fluids" in tomllib.loads(body):
             case = Path(name or "snippet.toml")
             case.write_text(body, encoding="utf-8")
-            calandria.load(case).solve()
+            plant = calandria.load(case)
+            if "streams" in plant.to_dict() or "units" in plant.to_dict():
+                plant.solve()
         elif language == "console":
             run_commands(body)
 

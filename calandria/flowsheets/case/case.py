@@ -118,6 +118,11 @@ class Case:
         in_order_of_use(case.definitions)
         return case
 
+    @property
+    def has_plant(self) -> bool:
+        """A case with fluids alone cannot be solved, but serves a phase diagram or a fit."""
+        return bool(self.stream_fluids or self.types or not self.fluids)
+
     def add_fluid(self, name: str, table: Mapping[str, Written]) -> None:
         check_name(name, "fluid")
         self.fluids[name] = {match(key, ["model"]) or key: copy.deepcopy(value) for key, value in table.items()}

@@ -108,7 +108,7 @@ class _Arc:
             return found[0], found[1] * length
         return point, first + part * (2 * square + 3 * part * cube)
 
-    def _monotonic_parts(self, entry: int) -> list[float]:
+    def monotonic_parts(self, entry: int) -> list[float]:
         """The two ends and, between them, any turning point of an entry, such as the cricondenbar."""
         if self.at(0)[1][entry] * self.at(1)[1][entry] >= 0:
             return [0.0, 1.0]
@@ -118,7 +118,7 @@ class _Arc:
         def miss(part: float) -> float:
             return float(self.at(part)[0][entry] - value)
 
-        for low, high in pairwise(self._monotonic_parts(entry)):
+        for low, high in pairwise(self.monotonic_parts(entry)):
             if miss(low) * miss(high) <= 0:
                 yield self.at(brentq(miss, low, high, xtol=1e-12, disp=False))[0]
 
@@ -143,6 +143,15 @@ class SaturationCurve:
     @property
     def points(self) -> list[np.ndarray]:
         return [self.start, *(arc.ends[1] for arc in self._arcs)]
+
+    def close_points(self, each_step: int) -> list[np.ndarray]:
+        """Enough points to draw the curve, among them those of highest temperature and pressure."""
+        even = np.linspace(0, 1, each_step + 1)[1:].tolist()
+        found = [self.start]
+        for arc in self._arcs:
+            turns = [*arc.monotonic_parts(LN_T)[1:-1], *arc.monotonic_parts(LN_P)[1:-1]]
+            found += [arc.at(part)[0] for part in sorted([*even, *turns])]
+        return found
 
     @property
     def critical_points(self) -> list[np.ndarray]:

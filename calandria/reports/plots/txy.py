@@ -3,13 +3,17 @@
 import numpy as np
 
 from calandria.core import kinds
-from calandria.core.plotting import BLUE, COLOURS, RED, Plot
+from calandria.core.plotting import COLOURS, Plot
 from calandria.properties.mixture.boundaries import CLEARLY_DISTINCT
 from calandria.properties.mixture.envelope import Tie, binary_envelope
 from calandria.properties.mixture.flash import flash_at
 from calandria.properties.mixture.fluid import Mixture
 from calandria.properties.mixture.phase import distinctness
 from calandria.reports.plots.subject import Chart, Subject, legend, shortened
+from calandria.studies.phase_diagrams.binary_plots import draw_boiling
+from calandria.studies.phase_diagrams.curves import Basis
+from calandria.studies.phase_diagrams.diagram import Diagram, add_boiling_curves
+from calandria.studies.phase_diagrams.section import Section
 
 
 def _outlet(unit: Subject) -> Subject:
@@ -43,19 +47,17 @@ def _starting_tie_line(unit: Subject) -> Tie | None:
 def draw_txy(unit: Subject, figure: Plot) -> None:
     axes, degrees = figure.subplots(), unit.scale(kinds.TEMPERATURE)
     known, (light, heavy) = _starting_tie_line(unit), _light_and_heavy(unit)
+    fluid, pressure = _outlet(unit).mixture, _outlet(unit).values["pressure"]
     assert known
-    ties, fluid, pressure = binary_envelope(known, (heavy, light)), known[0].fluid, known[0].pressure
-    temperatures = degrees([liquid.temperature for liquid, _ in ties])
-    x, y = np.transpose([[phase.mole_fraction[light] for phase in tie] for tie in ties])
-    axes.fill_betweenx(temperatures, x, y, color=BLUE, alpha=0.06, linewidth=0)
-    axes.plot(x, temperatures, color=BLUE, label="bubble point")
-    axes.plot(y, temperatures, color=RED, label="dew point")
-    for k, connection in enumerate(unit.connections):
-        stream = unit.other(connection.stream)
+    diagram = Diagram(Basis(fluid, (light, heavy)))
+    add_boiling_curves(diagram, Section(fluid, "pressure", pressure), [binary_envelope(fluid, known, (heavy, light))])
+    streams = [unit.other(connection.stream) for connection in unit.connections]
+    draw_boiling(axes, diagram, degrees.system, down_to=min(stream.values["temperature"] for stream in streams))
+    for k, stream in enumerate(streams):
         is_elsewhere = not np.isclose(stream.values["pressure"], pressure, rtol=0.01)
         offset = f" ({unit.show(stream.values['pressure'], kinds.PRESSURE)})" if is_elsewhere else ""
         point = stream.composition[light], degrees(stream.values["temperature"])
-        label, marker, colour = shortened(stream.name, 24) + offset, "osD^v"[k % 5], COLOURS[2 + k % 6]
+        label, marker, colour = shortened(stream.name, 24) + offset, "osD^v"[k % 5], COLOURS[3 + k % 5]
         axes.plot(*point, label=label, marker=marker, markersize=6, linestyle="", color=colour, clip_on=False)
     where = f"Mole fraction of {shortened(fluid.components[light], 24)}, at {unit.show(pressure, kinds.PRESSURE)}"
     axes.set(xlabel=where, ylabel=degrees.label("Temperature"), xlim=(0, 1))

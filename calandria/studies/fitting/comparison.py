@@ -62,13 +62,15 @@ class Runs:
 class Comparison:
     """A comparison solves every run at trial values of the parameters, and remembers what each trial gave."""
 
-    def __init__(self, runs: Runs, solve: Solve[Point, tuple[int, Prediction]]) -> None:
-        self.data, self.paths, self._variable_places, self._solve_runs = (
-            runs.data,
-            runs.parameters,
-            runs.variable_places,
-            solve,
-        )
+    def __init__(
+        self,
+        data: Measurements,
+        paths: list[str],
+        variable_places: list[int],
+        solve: Solve[Point, tuple[int, Prediction]],
+    ) -> None:
+        """`solve` gives the derivatives for the parameters at `variable_places`. The rest take finite differences."""
+        self.data, self.paths, self._variable_places, self._solve_runs = data, paths, variable_places, solve
         self._predictions: dict[bytes, Prediction] = {}
 
     def at(self, values: np.ndarray) -> Prediction:

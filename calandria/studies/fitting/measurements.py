@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from calandria.core.errors import InputError
+from calandria.core.kinds import Kind
 from calandria.core.names import choose, join
 from calandria.core.options import located
 from calandria.core.written import Written
@@ -100,6 +101,11 @@ def _standard_deviations(plant: PlantCopy, path: str, values: np.ndarray, stated
     if stated is None:
         size = float(np.sqrt(np.nanmean(values**2))) or 1.0
         return np.full(len(values), 1.0 if kind.name.startswith("temperature") else 0.01 * size)
+    return stated_deviations(path, kind, values, stated)
+
+
+def stated_deviations(path: str, kind: Kind, values: np.ndarray, stated: Written) -> np.ndarray:
+    """The standard deviation of each value, from a difference or a percentage."""
     with located(f"the error of {path}"):
         spread, is_relative = read_spread(stated, kind)
         if is_relative and (kind.name == "temperature" or (values == 0).any()):

@@ -1,6 +1,6 @@
 """The estimates of a fit, and how well they match each measurement."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -8,8 +8,12 @@ import numpy as np
 
 from calandria.core.files import Heading, Rows
 from calandria.core.kinds import Kind
+from calandria.core.written import Table
 from calandria.studies.fitting.confidence import Confidence
+from calandria.studies.fitting.equilibrium.flashes import mixture_from
+from calandria.studies.fitting.equilibrium.points import EquilibriumData
 from calandria.studies.fitting.measurements import Measurements
+from calandria.studies.fitting.parameters import as_toml
 from calandria.studies.study import Study, shown, shown_change
 
 if TYPE_CHECKING:
@@ -32,6 +36,14 @@ class Fit(Study):
     _confidence: Confidence
     _data: Measurements
     _fitted: np.ndarray
+    _fluids: dict[str, Table] | None = None
+    """The table of each fluid that has an estimated parameter, with the estimates written in."""
+    _equilibria: EquilibriumData | None = None
+
+    @property
+    def toml(self) -> str:
+        """The fitted fluids' tables, to paste into the case in place of its own. It is empty if no fluid was fitted."""
+        return as_toml(self._fluids or {})
 
     def _parameters(self) -> dict[str, dict[str, float]]:
         found = self._confidence
@@ -75,9 +87,14 @@ class Fit(Study):
         return pd.DataFrame(self._confidence.correlations, list(self.estimates), list(self.estimates))
 
     def plot(self, *, units: str = "metric") -> "Plot":
-        """Fitted against measured values, for each measured path."""
+        """Phase equilibria over the fitted diagram, or else fitted against measured values for each measured path."""
+        from calandria.studies.fitting.equilibrium.plot import FittedDiagrams
         from calandria.studies.fitting.plot import parity_plot
 
+        if self._equilibria and self._fluids:
+            diagrams = FittedDiagrams(mixture_from(self._fluids), self._equilibria, units)
+            if figure := diagrams.plot(self.title):
+                return figure
         return parity_plot(self.title, self._data, self._fitted, self._kinds, units)
 
     def _content(self) -> dict[str, object]:
@@ -88,6 +105,7 @@ class Fit(Study):
             "parameters": self._parameters(),
             "correlations": {path: dict(zip(self.estimates, row, strict=True)) for path, row in rows},
             "residuals": self._comparisons(),
+            "toml": self.toml,
         }
 
     def _cells(self, path: str, row: Mapping[str, str | float], system: str) -> list[str | float]:
@@ -110,4 +128,19 @@ class Fit(Study):
 
     def _highlights(self, system: str) -> dict[str, Rows]:
         sheets = self._sheets(system)
-        return sheets if self._data.is_measured.sum() <= _MOST_SHOWN else {"Estimates": sheets["Estimates"]}
+        if self._data.is_measured.sum() > _MOST_SHOWN:
+            del sheets["Measurements"]
+        return sheets | ({"Agreement": self._agreement(system)} if self._equilibria else {})
+
+    def _agreement(self, system: str) -> Rows:
+        rows: list[Sequence[object]] = [
+            Heading(["path", "unit", "points", "root mean square of the residuals", "largest"])
+        ]
+        for path, residuals in zip(self._data.paths, np.abs(self._data.values - self._fitted).T, strict=True):
+            kind, misses = self._kinds[path], residuals[np.isfinite(residuals)]
+            sizes = shown_change(np.array([np.sqrt(np.mean(misses**2)), misses.max()]), kind, system)
+            rows.append([path, "K" if kind.unit(system) == "°C" else kind.unit(system), len(misses), *sizes.tolist()])
+        return rows
+
+    def _afterword(self) -> str:
+        return self.toml and f"Paste this into the case, in place of the fluid's table:\n\n{self.toml}"

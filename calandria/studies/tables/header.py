@@ -16,25 +16,37 @@ _MOST_TITLE_ROWS = 100
 _LONGEST_HEADING = 500
 
 
-def _path_and_unit(cell: Cell) -> tuple[str, str]:
+def path_and_unit(cell: Cell) -> tuple[str, str]:
     text = str(cell).strip().lstrip("#").strip()
     parts = _WITH_UNIT.fullmatch(text[:_LONGEST_HEADING])
     return (parts[1], next(filter(None, parts.groups()[1:]), "").strip()) if parts else (text, "")
 
 
+class NoHeaderError(InputError):
+    """No row of a table is a header of the sort that was looked for."""
+
+
 class HeaderFinder:
     """This recognises a header as the row that names the most paths of one case."""
+
+    NO_HEADER = (
+        "no row names a path of this case; head each column with a path and its unit, such as 'feed.temperature [degC]'"
+    )
 
     def __init__(self, owners: Collection[str]) -> None:
         self._owners = {canonical(owner) for owner in owners}
 
-    def _is_known(self, cell: Cell) -> bool:
-        owner, _, rest = _path_and_unit(cell)[0].partition(".")
+    def heading(self, cell: Cell) -> tuple[str, str]:
+        """The path and the unit that a cell of the header names."""
+        return path_and_unit(cell)
+
+    def is_known(self, cell: Cell) -> bool:
+        owner, _, rest = path_and_unit(cell)[0].partition(".")
         return bool(rest[:1].strip()) and canonical(owner) in self._owners
 
     def _row_score(self, cells: Sequence[Cell]) -> tuple[int, int]:
         """How many cells name a path, and, to break a tie, how many are filled."""
-        return sum(map(self._is_known, cells)), sum(cell != "" for cell in cells)
+        return sum(map(self.is_known, cells)), sum(cell != "" for cell in cells)
 
     def score(self, rows: list[Row]) -> tuple[int, int]:
         """The score of the best header among the first rows."""
@@ -44,10 +56,7 @@ class HeaderFinder:
         """The index of the header among the rows."""
         best = self.score(rows)
         if not best[0]:
-            raise InputError(
-                "no row names a path of this case; head each column with a path and its unit, such as "
-                "'feed.temperature [degC]', with commas, semicolons or tabs between the columns"
-            )
+            raise NoHeaderError(f"{self.NO_HEADER}, with commas, semicolons or tabs between the columns")
         return next(i for i, (_, cells) in enumerate(rows) if self._row_score(cells) == best)
 
     def columns(self, cells: Sequence[Cell]) -> tuple[dict[int, tuple[str, str]], dict[int, str]]:
@@ -55,8 +64,8 @@ class HeaderFinder:
 
         A path with a misspelt owner still counts as a path, so that it is refused and not taken for a label.
         """
-        named = {i: _path_and_unit(cell) for i, cell in enumerate(cells) if cell != ""}
-        paths = {i: pair for i, pair in named.items() if self._is_known(cells[i]) or _LIKE_A_PATH.fullmatch(pair[0])}
+        named = {i: self.heading(cell) for i, cell in enumerate(cells) if cell != ""}
+        paths = {i: pair for i, pair in named.items() if self.is_known(cells[i]) or _LIKE_A_PATH.fullmatch(pair[0])}
         forms = [canonical(path) for path, _ in paths.values()]
         if twice := [path for path, _ in paths.values() if forms.count(canonical(path)) > 1]:
             raise InputError(f"{twice[0]} heads two columns")

@@ -37,7 +37,7 @@ class Table:
 
     def where(self, rows: Iterable[int]) -> str:
         """The table's name and the places of some rows, to begin a message."""
-        return f"{self.name}: {_some([self.places[row] for row in rows])}"
+        return f"{self.name}: {some_of([self.places[row] for row in rows])}"
 
     def check_unknown_inputs(self) -> None:
         """In a sweep, a value that is not known keeps the case's, with a warning. A failed formula is refused."""
@@ -60,9 +60,9 @@ class Table:
         return values
 
 
-def read_table(source: Written, owners: Collection[str], *, for_fit: bool = False) -> Table:
+def read_table(source: Written, owners: Collection[str] | HeaderFinder, *, for_fit: bool = False) -> Table:
     """Read a .csv or .xlsx file, or anything that pandas takes as a DataFrame. A path starts with one of `owners`."""
-    header = HeaderFinder(owners)
+    header = owners if isinstance(owners, HeaderFinder) else HeaderFinder(owners)
     if not isinstance(source, str | os.PathLike):
         with located("the table"):
             return _from_frame(source, header, for_fit)
@@ -72,7 +72,7 @@ def read_table(source: Written, owners: Collection[str], *, for_fit: bool = Fals
         try:
             return _from_grid(name, grid, header, for_fit)
         except InputError as error:  # If the encoding had to be assumed, that may be the cause.
-            raise InputError(f"{error} ({grid.warnings[0]})" if grid.warnings else str(error)) from None
+            raise type(error)(f"{error} ({grid.warnings[0]})" if grid.warnings else str(error)) from None
 
 
 def _from_grid(name: str, grid: Grid, header: HeaderFinder, for_fit: bool) -> Table:
@@ -102,7 +102,7 @@ def _from_grid(name: str, grid: Grid, header: HeaderFinder, for_fit: bool) -> Ta
     return Table(name, columns, texts, list(lines), [f"{name}: {text}" for text in warnings], _unknown(lines, paths))
 
 
-def _some(places: list[str]) -> str:
+def some_of(places: list[str]) -> str:
     rest = len(places) - _MOST_LISTED
     return join(places if rest <= 0 else [*places[:_MOST_LISTED], f"{rest:,} more"])
 
@@ -121,7 +121,9 @@ def _unseen_warnings(grid: Grid, used: Collection[str], paths: Mapping[int, tupl
         + [path for i, (path, _) in paths.items() if any(i in span for span in grid.hidden_columns)],
         "struck through": [f"line {line}" for line in sorted(grid.struck_lines) if f"line {line}" in used],
     }
-    return [f"{_some(parts)}: {how}, but used; delete what is to be left out" for how, parts in unseen.items() if parts]
+    return [
+        f"{some_of(parts)}: {how}, but used; delete what is to be left out" for how, parts in unseen.items() if parts
+    ]
 
 
 def _entries(

@@ -1,0 +1,1 @@
+"""A fluid's parameters estimated from a table of phase equilibria, by flashes alone."""

@@ -1,0 +1,1 @@
+"""Phase diagrams and azeotropes of a fluid alone, from its numeric flashes."""
