@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from types import MappingProxyType
 from typing import TYPE_CHECKING, ClassVar
 
 from calandria.core import kinds
@@ -53,6 +54,8 @@ class Fluid:
     """The places of the components that never enter the vapour."""
     non_condensable: Sequence[int] = ()
     """The places of the components that stay out of the liquid."""
+    significant_traces: Mapping[str, float] = MappingProxyType({})
+    """For each gas that scarcely dissolves, the mole fraction at which it would bring a liquid to the boil."""
     has_boiling_points: ClassVar[bool] = False
     """Whether the fluid has a bubble point and a dew point. An exchanger is divided into zones at these."""
 

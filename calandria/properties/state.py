@@ -14,6 +14,7 @@ from calandria.core.publisher import Publisher
 from calandria.properties.equilibrium import PhaseProperties, molar_average
 from calandria.properties.fluid import Fluid
 from calandria.properties.starting import BOILING_ENDS, BoilingEnd, Startable
+from calandria.solver.system import scale_down_to
 
 BOILING_PATHS = tuple(name for end in BOILING_ENDS for name in (end.temperature, end.beyond))
 
@@ -84,6 +85,8 @@ class State(Startable):
         self.pressure = self.unknown("pressure", kinds.PRESSURE)
         self.molar_enthalpy = self.unknown("enth_mol", kinds.MOLAR_ENERGY)
         self.temperature = self.unknown("temperature", kinds.TEMPERATURE)
+        for name, trace in fluid.significant_traces.items():
+            scale_down_to(block.mole_frac_comp[name], trace)
         self.z = list(self.mole_fraction.values())
         if summed:
             self.add_summation()

@@ -1,13 +1,14 @@
 """A Pyomo model compiled once, with every variable and mutable parameter left symbolic."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
 
 import casadi
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core.base.constraint import ConstraintData
-from pyomo.core.base.var import ScalarVar
+from pyomo.core.base.param import ParamData
+from pyomo.core.base.var import ScalarVar, VarData
 from pyomo.core.expr import EqualityExpression
 
 from calandria.core.deadline import check_deadline
@@ -22,6 +23,7 @@ _ROWS_AT_ONCE = 2000
 part of the system can be evaluated without the rest."""
 _SCALE_FLOOR = 1e-2
 """No variable's scale is below this fraction of the largest variable with the same units."""
+_USUAL_SIZES = "_usual_sizes"
 _LARGEST_TEMPERATURE_STEP = 0.06
 """The fraction of itself by which a temperature may change in one step."""
 
@@ -63,6 +65,19 @@ class SelfScaledVar(ScalarVar):
     usual_size = 1.0
 
 
+def scale_down_to(variable: VarData, least: float) -> None:
+    """Have one member of an indexed variable scaled by its own size, because even this little of it matters."""
+    vars(variable.parent_component()).setdefault(_USUAL_SIZES, {})[variable.index()] = least / _SCALE_FLOOR
+
+
+def _usual_size(leaf: VarData | ParamData) -> float | None:
+    """For a leaf that is not scaled with the others of its units."""
+    if isinstance(leaf, SelfScaledVar):
+        return leaf.usual_size
+    sizes: dict[Hashable, float] | None = vars(leaf.parent_component()).get(_USUAL_SIZES)
+    return sizes.get(leaf.index()) if sizes else None
+
+
 class System:
     """Equality constraints, compiled as residuals of one vector `x`.
 
@@ -101,7 +116,7 @@ class System:
         names: dict[int, str] = {}
         groups: dict[str, int] = {"None": 0, "dimensionless": 0}
         members = []
-        own = {place: leaf.usual_size for place, leaf in enumerate(self.leaves) if isinstance(leaf, SelfScaledVar)}
+        own = {place: size for place, leaf in enumerate(self.leaves) if (size := _usual_size(leaf)) is not None}
         self._self_scaled, self._usual_sizes = np.array(list(own), dtype=int), np.array(list(own.values()))
         for leaf in self.leaves:
             units = None if isinstance(leaf, SelfScaledVar) else leaf.parent_component().get_units()

@@ -176,6 +176,14 @@ class FlashData(DrumData[FlashOptions]):
         else:
             self.start_product("liquid", inside, 1 - inside.vapour_fraction, inside.liquid)
 
+    def certain_limit(self) -> str | None:
+        feed = self.stream("feed")
+        if feed.fluid.non_condensable and feed.composition_is_given:
+            least = sum(feed.point.mole_fraction[i] for i in feed.fluid.non_condensable)
+            if self.given.get("vapour_fraction", 1.0) < least - 1e-6:
+                return f"the feed's non-condensable gas alone is a vapour fraction of {least:.3g}"
+        return None
+
     def natural_specifications(self) -> list[str]:
         if "duty" in self.given:
             return []

@@ -6,7 +6,7 @@ from typing import ClassVar, TypeVar
 from calandria.core.algebra import Num, log
 from calandria.core.names import choose
 from calandria.properties.mixture.activity.excess import Excess, IdealMixing, Mixing
-from calandria.properties.mixture.activity.gases.listed import Gases, GasOptions
+from calandria.properties.mixture.activity.gases.listed import NON_CONDENSABLE_K, Gases, GasOptions
 from calandria.properties.mixture.activity.gases.mixing import GasMixing
 from calandria.properties.mixture.fluid import Mixture
 
@@ -24,6 +24,7 @@ class SolutionLaws(Mixture):
         self.solvents = gases.solvents
         """The places of the components that condense: all but the dissolved and the non-condensable gases."""
         self.non_condensable = gases.non_condensable
+        self.significant_traces = {self.components[i]: 1 / NON_CONDENSABLE_K for i in gases.non_condensable}
         self._antoines = {i: self.data[i].antoine for i in self.solvents}
         self._mixing = self.solvent_mixing()
         if gases.places:

@@ -1,5 +1,7 @@
 """The MESH equations of a column: material balances, equilibrium, summations and heat balances on every stage."""
 
+from itertools import product
+
 from calandria.core import kinds
 from calandria.core.algebra import Num, ceil, exp, largest, log, minimum, positive_part, ratio, smallest
 from calandria.core.errors import InputError
@@ -11,6 +13,7 @@ from calandria.properties.mixture.phase import ON_BRANCH, Phase, distinctness, l
 from calandria.properties.mixture.templated import phase_in_equations
 from calandria.properties.mixture.two_liquids import TRACE
 from calandria.properties.state import State
+from calandria.solver.system import scale_down_to
 from calandria.unit_models.distillation.column import sizing
 from calandria.unit_models.distillation.column.decanter import DecantingDrum
 from calandria.unit_models.distillation.column.layout import ByStage, Layout
@@ -102,6 +105,8 @@ class ColumnEquations(UnitData[ColumnOptions]):
             values = self.unknown(name, kinds.FRACTION, stages, names, bounds=(0, None))
             when = {(j, i): part for j, part in exists.items() for i in names}
             self.publish(name, {(j, i): values[j, i] for j in trays for i in names}, when=when)
+        for j, (gas, trace) in product(stages, self.fluid.significant_traces.items()):
+            scale_down_to(self.liquid_mole_fraction[j, gas], trace)
         self.unknown("liquid_enthalpy", kinds.MOLAR_ENERGY, stages)
         self.unknown("vapour_enthalpy", kinds.MOLAR_ENERGY, stages)
         self.x = {j: [self.si.liquid_mole_fraction[j, i] for i in names] for j in stages}

@@ -62,7 +62,8 @@ def why_infeasible(unit: ColumnEquations) -> str | None:
         return reason
     for name, state in unit.side(False).items():
         for path, value in state.given.items():
-            if "_fraction." in path and value in (0, 1):
+            is_of_a_gas = path.partition(".")[2] in (unit.fluid.components[i] for i in unit.fluid.non_condensable)
+            if "_fraction." in path and value in (0, 1) and not (is_of_a_gas and state.liquid):
                 return f"{name}.{path} asks for a perfect split, which takes endless trays; allow a trace"
     if not unit.holds_a_solution:
         return None

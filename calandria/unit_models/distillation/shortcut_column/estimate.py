@@ -2,7 +2,10 @@
 
 import numpy as np
 
+from calandria.core.errors import InputError
+from calandria.core.names import join
 from calandria.correlations import shortcut_distillation as shortcut
+from calandria.properties.mixture.activity.raoult import Raoult
 from calandria.properties.starting import Point
 from calandria.solver.system import Vector
 from calandria.unit_models.distillation.shortcut_column.equations import NO_REFLUX, ShortcutEquations
@@ -21,10 +24,21 @@ def _start_points(unit: ShortcutEquations, flows: dict[str, Vector], pressure: f
     }
 
 
+def _refuse_free_gas(unit: ShortcutEquations, feed: Point, pressure: float) -> None:
+    fluid, z = unit.stream("feeds").fluid, list(feed.mole_fraction)
+    gases = [fluid.components[i] for i in fluid.gases.places if z[i]] if isinstance(fluid, Raoult) else []
+    if gases and fluid.boiling(z, 0.0, pressure=pressure) is None:
+        raise InputError(
+            f"{unit.local_name}: the shortcut needs the feed's bubble point, and with so much {join(gases)} it has "
+            "none. Take the gas off in a `flash` first, or use a `column` with a partial condenser"
+        )
+
+
 def estimate(unit: ShortcutEquations) -> None:
     feed, ranking = unit.stream("feeds").point, unit.ranking
     pressure = unit.given.get("top_pressure", feed.pressure)
     flows = dict.fromkeys(("feeds", "distillate", "bottoms"), feed.component_flow)
+    _refuse_free_gas(unit, feed, pressure)
     points = _start_points(unit, flows, pressure)
     ln_k = np.array(unit.given_ln_k or points["feed_bubble"].ln_k)
     ranking.choose_keys(ln_k.tolist(), feed.mole_fraction)

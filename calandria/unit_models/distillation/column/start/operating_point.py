@@ -48,6 +48,8 @@ def _product_deviation(column: ColumnConditions, k: int, name: str, path: str, t
     """The deviation from one specification on product k; None if the shortcut cannot use that specification."""
     family, _, component = path.partition(".")
     i = column.fluid.components.index(component) if component else 0
+    if component and target == 0 and i in column.fluid.non_condensable:  # That holds of every liquid.
+        return None
     weights = np.array(column.fluid.molar_masses) if "mass" in family else np.ones(len(column.z))
     if family in ("mole_fraction", "mass_fraction"):
         return fraction_deviation(lambda trial: trial.products[k] * weights, i, target)
