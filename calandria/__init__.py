@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from calandria.core import moved, presentation
+from calandria.core.importing import quick_imports
 from calandria.core.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -49,7 +50,8 @@ moved.install()
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'calandria' has no attribute {name!r}")
-    return getattr(import_module(f"calandria.{_HOMES[name]}"), name)
+    with quick_imports():
+        return getattr(import_module(f"calandria.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -1,5 +1,7 @@
 """The `calandria` command. Each command imports what it needs when it runs, so that `--help` is quick."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 
@@ -31,9 +33,17 @@ def cli() -> None:
     """
 
 
+def _collect_garbage_seldom() -> None:
+    """The libraries leave a great many objects that live as long as the process. Each collection would visit them."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     words = list(sys.argv[1:] if arguments is None else arguments)
     as_json = "--json" in words
+    if arguments is None:
+        _collect_garbage_seldom()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # A console that cannot show °C must still print the result.
             stream.reconfigure(errors="replace")

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NoReturn
 import click
 
 from calandria.core.errors import CalandriaError, InputError, outcome
+from calandria.core.importing import quick_imports
 from calandria.core.kinds import UNIT_SYSTEMS
 from calandria.core.sizes import check_size
 from calandria.core.written import Written
@@ -68,7 +69,8 @@ def open_plant(case: str, settings: Sequence[str], freed: Sequence[str]) -> "Flo
     read_tables(case)  # A bad file or an oversized value is refused before the slow imports.
     for path, value in changes.items():
         check_size(path, value)
-    from calandria.flowsheets.flowsheet import open_case
+    with quick_imports():
+        from calandria.flowsheets.flowsheet import open_case
 
     return open_case(case, changes)
 

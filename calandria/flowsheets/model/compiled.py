@@ -130,8 +130,7 @@ class CompiledModel:
 
     def is_physical(self, x: Vector, owners: Collection[str]) -> bool:
         """Whether these owners pass the checks that hold whatever is specified."""
-        findings = self.examine(x)[1]
-        return not any(f.owner in owners and f.check.severity == "error" and not f.check.if_given for f in findings)
+        return not any(f.check.severity == "error" and not f.check.if_given for f in self.examine(x, owners)[1])
 
     def unmet_equations(self, x: Vector, held: Collection[str]) -> dict[str, float]:
         """The miss of each of the case's own equations that is held, but is not met at `x`.
@@ -148,13 +147,17 @@ class CompiledModel:
         is_met = np.abs(misses) <= 1e-5 * np.bincount(row, terms, len(paths)) + 1e-6
         return {paths[i]: float(misses[i]) for i in np.flatnonzero(~is_met)}
 
-    def examine(self, x: Vector) -> tuple[Vector, list[Finding], Vector]:
-        """The value of every path, NaN where it does not exist at `x`; the checks that fail; the balances' errors."""
+    def examine(self, x: Vector, owners: Collection[str] | None = None) -> tuple[Vector, list[Finding], Vector]:
+        """The value of every path, NaN where it does not exist at `x`; the checks that fail; the balances' errors.
+
+        If some `owners` are named, the checks are theirs alone.
+        """
         paths, checks = len(self.value_node), len(self.checks)
         outputs = self._outputs(x)
         applies = np.ones(paths + checks, dtype=bool)
         applies[self._conditional] = outputs[paths + checks :] > 0.5
         measured = outputs[paths : paths + checks]
         outside = (measured < self._low) | (measured > self._high) | (np.isnan(measured) & ~self._is_advice)
-        findings = [Finding(*self.checks[i], float(measured[i])) for i in np.flatnonzero(outside & applies[paths:])]
+        failed = (i for i in np.flatnonzero(outside & applies[paths:]) if not owners or self.checks[i][0] in owners)
+        findings = [Finding(*self.checks[i], float(measured[i])) for i in failed]
         return np.where(applies[:paths], outputs[:paths], np.nan), findings, measured[self._balances]

@@ -41,9 +41,9 @@ def examine(section: Section, attempt: Attempt, clock: Clock, audits: int = 3) -
     if miss > _ROUGHLY_MET or section.compiled.unmet_equations(attempt.x, section.paths):
         return None
     system = section.compiled.system
-    values, findings, imbalances = section.compiled.examine(attempt.x)
+    values, findings, imbalances = section.compiled.examine(attempt.x, section.owners)
     applies = section.model.applies
-    findings = [f for f in findings if f.owner in section.owners and applies(f.owner, f.check, section.paths)]
+    findings = [f for f in findings if applies(f.owner, f.check, section.paths)]
     if _fails_a_numeric_test(section, attempt.x, findings) or (
         audits > 0 and _start_doubtful_states_again(section, attempt.x, findings)
     ):

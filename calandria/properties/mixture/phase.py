@@ -132,6 +132,10 @@ class Phase(PhaseProperties):
         is_dense = minimum(pressure - _DENSE_PRESSURE, abs(real - 1) - DENSITY_ERROR)
         return {"a dense gas is taken as ideal; use peng-robinson or srk": is_dense}
 
+    def data_checks(self, exists: Num = 1.0) -> list[Check]:
+        """Warnings where the components' data do not describe this phase, which is there if `exists` is positive."""
+        return self.fluid.data_checks(self, exists)
+
     def _mean(self, constant: str) -> Num:
         return dot(self.mole_fraction, [getattr(component, constant) for component in self.fluid.data])
 

@@ -178,7 +178,7 @@ class MixtureState(State):
         for kind in self.phases:
             exists = minimum(margins[kind] + 1e-6, self.when_flowing - 0.5)
             for share, layer in getattr(self, kind).layers:
-                self.checks += self.fluid.data_checks(layer, minimum(exists, share - TRACE) if self.layers else exists)
+                self.checks += layer.data_checks(minimum(exists, share - TRACE) if self.layers else exists)
             is_there = minimum(1e6 * margins[kind], self.when_flowing)
             for reason, doubt in getattr(self, kind).density_doubts().items():
                 self.warn_unless(doubt, f"the density may be more than 3 % out: {reason}", high=0.0, when=is_there)

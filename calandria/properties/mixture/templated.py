@@ -1,13 +1,15 @@
 """A mixture's phase in a model's equations. Its properties are a template, written and compiled only once."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
-from calandria.core.algebra import Num, is_numeric
+from calandria.core.algebra import Num, is_numeric, minimum
+from calandria.core.declarations import Check
 from calandria.core.templates import Template, TemplateUse, formal
 from calandria.properties.mixture.phase import MixtureLaws, Phase
 
-_LN_PHI, _DOUBT = "ln_fugacity_coefficients.", "doubt."
+_LN_PHI, _DOUBT, _CHECK = "ln_fugacity_coefficients.", "doubt.", "check."
 
 
 class _Properties:
@@ -22,7 +24,14 @@ class _Properties:
     def doubts(self) -> dict[str, Num]:
         return self.phase.density_doubts()
 
+    @cached_property
+    def checks(self) -> list[Check]:
+        return self.phase.fluid.data_checks(self.phase)
+
     def __getitem__(self, key: str) -> Num:
+        if key.startswith(_CHECK):
+            place, field = key.removeprefix(_CHECK).split(".")
+            return getattr(self.checks[int(place)], field)
         if key.startswith(_LN_PHI):
             return self._ln_phi[int(key.removeprefix(_LN_PHI))]
         return self.doubts[key.removeprefix(_DOUBT)] if key.startswith(_DOUBT) else getattr(self.phase, key)
@@ -62,6 +71,17 @@ class TemplatedPhase(Phase):
 
     def density_doubts(self) -> dict[str, Num]:
         return {reason: self.expression(_DOUBT + reason) for reason in self._general.doubts}
+
+    def data_checks(self, exists: Num = 1.0) -> list[Check]:
+        is_there = 0.5 + exists
+        return [
+            replace(
+                check,
+                value=self.expression(f"{_CHECK}{place}.value"),
+                when=minimum(self.expression(f"{_CHECK}{place}.when"), is_there),
+            )
+            for place, check in enumerate(self._general.checks)
+        ]
 
     molar_mass = _templated("molar_mass")
     molar_enthalpy = _templated("molar_enthalpy")

@@ -316,8 +316,8 @@ class ColumnEquations(UnitData[ColumnOptions]):
         for j in (layout.stages[0], layout.stages[-1]):
             self.checks += self.fluid.range_checks(si.temperature[j], self.x[j], 1.0)
             for share, layer in liquid[j].layers:
-                self.checks += self.fluid.data_checks(layer, share - TRACE)
-            self.checks += self.fluid.data_checks(vapour[j])
+                self.checks += layer.data_checks(share - TRACE)
+            self.checks += vapour[j].data_checks()
         if rises := [si.pressure[j - 1] - si.pressure[j] for j in layout.stages[1:]]:
             message = "the pressure rises by {value} from one stage to the next above, so the vapour could not flow up"
             self.warn_unless(largest(rises), message, kinds.PRESSURE_DIFFERENCE, high=1e-3)
