@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from numbers import Real
 
+from pyomo.common.gc_manager import PauseGC
+
 from calandria.core.deadline import deadline
 from calandria.core.errors import ConvergenceError, InfeasibleError, InputError, TimeLimitError
 from calandria.core.measures import SI
@@ -311,7 +313,7 @@ class Workspace:
 
     def _solve(self, clock: Clock, solver: str) -> Solution:
         clock.tell("Building the model")
-        with self.timed_by(clock):
+        with self.timed_by(clock), PauseGC():
             self._settle_compositions()
             simulator, self._solver = self.simulator, solver
         self.check_options({})

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
+from itertools import pairwise
 
 import casadi
 import numpy as np
@@ -18,9 +19,9 @@ from calandria.solver.tape import Tape
 
 __all__ = ["Indices", "SelfScaledVar", "System", "Vector"]
 
-_ROWS_AT_ONCE = 2000
-"""A large system is compiled in batches of this many rows. A time limit can then stop it between two batches, and a
-part of the system can be evaluated without the rest."""
+_FEWEST_ROWS, _MOST_ROWS = 600, 4000
+"""A large system is compiled in batches of rows. A time limit can then stop it between two batches, and a part of the
+system can be evaluated without the rest."""
 _SCALE_FLOOR = 1e-2
 """No variable's scale is below this fraction of the largest variable with the same units."""
 _USUAL_SIZES = "_usual_sizes"
@@ -84,8 +85,13 @@ class System:
     That vector holds the value of every leaf of the tape, which means every variable and every mutable parameter.
     """
 
-    def __init__(self, constraints: Iterable[ConstraintData], tape: Tape | None = None) -> None:
-        """Expressions already on `tape` can afterwards be evaluated, differentiated or held, by their node."""
+    def __init__(
+        self, constraints: Iterable[ConstraintData], tape: Tape | None = None, ends: Iterable[int] = ()
+    ) -> None:
+        """Expressions already on `tape` can afterwards be evaluated, differentiated or held, by their node.
+
+        `ends` are the counts of constraints after which a batch may best end, such as those that complete a unit.
+        """
         self.tape = tape = tape or Tape()
         self.constraints = list(constraints)
         self.residual_nodes = [self._residual(constraint) for constraint in self.constraints]
@@ -95,7 +101,12 @@ class System:
         self._watched = np.array(list(tape.full_ranges), dtype=int)
         self._full_from, self._full_to = np.reshape(list(tape.full_ranges.values()), (-1, 2)).T
         self._rows: dict[tuple[int, ...], Rows] = {}
-        self.equations = self.rows(self.residual_nodes)
+        starts = [0]
+        for end in ends:
+            if min(end - starts[-1], len(self.constraints) - end) >= _FEWEST_ROWS:
+                starts.append(end)
+        self._batches = [self.rows(self.residual_nodes[a:b]) for a, b in pairwise([*starts, len(self.constraints)])]
+        self.equations = Stack(self._batches) if len(starts) > 1 else self._batches[0]
 
         self.is_variable = np.array([leaf.is_variable_type() for leaf in self.leaves], dtype=bool)
         bounds = [leaf.bounds if leaf.is_variable_type() else (None, None) for leaf in self.leaves]
@@ -150,10 +161,8 @@ class System:
     def rows(self, nodes: Sequence[int]) -> Rows:
         key = tuple(nodes)
         if key not in self._rows:
-            if len(key) > _ROWS_AT_ONCE:
-                self._rows[key] = Stack(
-                    [self.rows(key[i : i + _ROWS_AT_ONCE]) for i in range(0, len(key), _ROWS_AT_ONCE)]
-                )
+            if len(key) > _MOST_ROWS:
+                self._rows[key] = Stack([self.rows(key[i : i + _MOST_ROWS]) for i in range(0, len(key), _MOST_ROWS)])
             else:
                 check_deadline()
                 rows = self._compiler.rows(key)
@@ -162,11 +171,13 @@ class System:
 
     def equations_round(self, rows: Indices) -> tuple[Rows, Indices]:
         """The fewest batches of equations that include these rows, and the place of each row in those."""
-        if not isinstance(self.equations, Stack):
+        if len(self._batches) == 1:
             return self.equations, rows
-        batches, batch_of = np.unique(rows // _ROWS_AT_ONCE, return_inverse=True)
-        stack = Stack([self.equations.parts[i] for i in batches])
-        return stack, stack.starts[batch_of] + rows % _ROWS_AT_ONCE
+        starts = np.cumsum([0, *(batch.count for batch in self._batches)])
+        batch_of = np.searchsorted(starts, rows, "right") - 1
+        needed, place = np.unique(batch_of, return_inverse=True)
+        stack = Stack([self._batches[i] for i in needed])
+        return stack, stack.starts[place] + rows - starts[batch_of]
 
     def scale(self, x: Vector) -> Vector:
         """Each variable's magnitude. One near zero takes a small fraction of the largest that has the same units."""

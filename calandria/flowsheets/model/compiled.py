@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
@@ -62,7 +63,8 @@ class CompiledModel:
             conditions = [quantity.when for quantity in quantities] + [check.when for *_, check in self.checks]
             self._conditional = np.flatnonzero([when is not None for when in conditions])
             outputs += [tape.node(conditions[i]) for i in self._conditional]
-            self.system = System((c for owned in constraints.values() for c in owned), tape)
+            ends = accumulate(map(len, constraints.values()))
+            self.system = System((c for owned in constraints.values() for c in owned), tape, ends)
             self._outputs = self.system.rows(outputs).values
             _ = self.system.equations.pattern  # Differentiating is slow, so it is done while the build is being timed.
         self.row_owners = np.repeat(list(constraints), [len(owned) for owned in constraints.values()])

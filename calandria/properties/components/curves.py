@@ -14,7 +14,7 @@ from xml.etree import ElementTree
 import chemicals
 import numpy as np
 
-from calandria.core.algebra import GAS_CONSTANT, Num, polynomial
+from calandria.core.algebra import GAS_CONSTANT, Num, exp, log, polynomial
 from calandria.correlations import pure_component as laws
 from calandria.properties.components import databank
 from calandria.properties.components.errata import WRONG_ROWS
@@ -97,11 +97,10 @@ def reference_curve(cas: str | None, name: str) -> Curve | None:
         fit = next(iter(fits.values()))
 
         def law(temperature: float, form: str = form, fit: dict = fit) -> float:
-            span = np.array([temperature, fit["Tmin"], fit["Tmax"]])
-            at, low, high = np.log(1 - span / fit["Tc"]) if "ln_tau" in form else span
-            low, high = sorted((low, high))
-            value = np.polyval(fit["coeffs"], (2 * at - low - high) / (high - low))
-            return float(np.exp(value) if form.startswith("exp") else value)
+            span = [temperature, fit["Tmin"], fit["Tmax"]]
+            at, *ends = [log(1 - t / fit["Tc"]) for t in span] if "ln_tau" in form else span
+            value = polynomial(fit["coeffs"][::-1], (2 * at - sum(ends)) / abs(ends[1] - ends[0]))
+            return float(exp(value) if form.startswith("exp") else value)
 
         return Curve(REFERENCE_EQUATIONS, law, fit["Tmin"], fit["Tmax"])
     return None
