@@ -2,8 +2,6 @@
 
 import logging
 import statistics
-import subprocess
-import sys
 import time
 import tracemalloc
 from collections.abc import Callable
@@ -155,15 +153,7 @@ def growth() -> None:
         )
 
 
-def commands() -> None:
-    for words in (["--help"], ["run", "benzene-toluene-optimum"], ["run", "deisobutaniser-column"]):
-        line = [sys.executable, "-m", "calandria", *words]
-        taken = seconds(lambda line=line: subprocess.run(line, check=True, capture_output=True))
-        print(f"calandria {' '.join(words)}: {taken:.2f} s, imports included")
-
-
 if __name__ == "__main__":
-    commands()
     import_everything()
     against_peers()
     growth()
