@@ -137,11 +137,11 @@ def _limits(words: Sequence[str]) -> dict[str, dict[str, str]]:
     return limits
 
 
-def _check_files(out: Sequence[str], plot: str | None, others: Sequence[str | None]) -> None:
+def _check_files(out: Sequence[str], plot: str | None, others: Sequence[str | None], has_page: bool) -> None:
     from calandria.core.files import check_destination
 
     for path in out:
-        check_destination(path, (".csv", ".xlsx"))
+        check_destination(path, (".csv", ".xlsx", ".html") if has_page else (".csv", ".xlsx"))
     if plot:
         check_destination(plot, (".png", ".svg", ".pdf"))
     taken = [os.path.realpath(path) for path in others if path]
@@ -154,6 +154,7 @@ def _run_study(
     options: _StudyOptions,
     reads: Sequence[str | None] = (),
     has_own_progress: bool = False,
+    has_page: bool = False,
 ) -> int:
     """Open the case, do the study, and write its results. `reads` are files that the study needs to keep."""
 
@@ -170,7 +171,7 @@ def _run(
     has_own_progress: bool = False,
 ) -> int:
     out, plot, system = options["out"], options["plot"], options["system"]
-    _check_files(out, plot, reads)
+    _check_files(out, plot, reads, has_page)
     with redirect_stdout(sys.stderr), nullcontext(lambda text: None) if has_own_progress else shared.working() as tell:
         tell("Solving")
         study = work()
@@ -214,7 +215,7 @@ def _run_recorded_study(name: str, keywords: Table, options: _PointOptions) -> i
         return getattr(calandria, name)(plant, progress=True, **keywords)
 
     try:
-        code = _run_study(work, options, reads, has_own_progress=True)
+        code = _run_study(work, options, reads, has_own_progress=True, has_page=name == "sweep")
     except KeyboardInterrupt:
         if (record := keywords["record"]) and os.path.exists(os.path.expanduser(record)):
             click.echo(f"The points so far are in {record}; the same command goes on from them.", err=True)
@@ -242,7 +243,10 @@ def sensitivity(of: Sequence[str], to: Sequence[str], **options: Unpack[_StudyOp
 @_point_options
 @_output_options
 def sweep(vary: Sequence[str], table: str | None, optimise: bool | None, **options: Unpack[_PointOptions]) -> int:
-    """Solve a case over a grid, a list or a table of scenarios."""
+    """Solve a case over a grid, a list or a table of scenarios.
+
+    With --out FILE.html it writes one page that has a slider for each input, and needs only a browser.
+    """
     keywords = {"vary": _by_path(vary, "--vary"), "table": table, "optimise": optimise}
     return _run_recorded_study("sweep", keywords, options)
 

@@ -9,14 +9,15 @@ from markupsafe import Markup
 
 from calandria.core import written
 from calandria.core.files import printable
-from calandria.core.measures import show
 from calandria.core.messages import in_units
 from calandria.core.sizes import flatten
 from calandria.flowsheets.case.case import ECONOMICS, EXERGY
 from calandria.flowsheets.results.layout import Layout
 from calandria.flowsheets.results.result import Result
 from calandria.reports import tables
-from calandria.reports.diagram import Diagram, draw
+from calandria.reports.diagram import diagram
+from calandria.reports.digits import readable
+from calandria.reports.equipment import equipment_list, tray_tables
 from calandria.reports.exergy import exergy_tables
 from calandria.reports.formulas import formula_tables
 from calandria.reports.plots import CHARTS, plot, plot_names, search
@@ -52,24 +53,14 @@ def _templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["cell"] = tables.text_of
+    environment.filters["cell"] = lambda cell: cell if isinstance(cell, str) else readable(cell)
     environment.filters["breakable"] = lambda name: Markup("_<wbr>").join(name.split("_"))
     environment.filters["image"] = lambda svg: "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
     return environment
 
 
-def _render(template: str, **content: object) -> str:
+def render(template: str, **content: object) -> str:
     return printable(_templates().get_template(f"{template}.html.jinja").render(content))
-
-
-def diagram(layout: Layout, result: Result | None = None, system: str = "metric") -> Diagram:
-    """With a result, the main values of each stream and unit show when the pointer rests on it."""
-    lines = {name: [name] for name in (*layout.topology.streams, *layout.types)}
-    for path, value in result.values.items() if result else ():
-        owner, _, name = path.partition(".")
-        if (declared := layout.declared[layout.paths.place[path]]).summary and owner in lines:
-            lines[owner].append(f"{name}: {show(value, declared.kind, system)}")
-    return draw(layout, {owner: "\n".join(text) for owner, text in lines.items()})
 
 
 def _plots(result: Result, owner: str, system: str) -> list[tuple[str, bytes, bool]]:
@@ -88,6 +79,8 @@ def _section(result: Result, owner: str, system: str) -> _Section:
     profiles = tables.profiles(result, owner, system)
     if owner == ECONOMICS:
         profiles = [tables.transposed(profile) for profile in profiles]
+    elif trays := list(tray_tables(result, owner, system)):
+        profiles = trays
     else:  # A longer profile, or the points of a curve, is shown only as a plot.
         profiles = [p for p in profiles if len(p.header) - 2 <= tables.PLACES_ACROSS and p.title != "point"]
     options = [pair for pair in tables.options(layout, owner).items() if f"{owner}.{pair[0]}" not in result]
@@ -98,7 +91,7 @@ def _section(result: Result, owner: str, system: str) -> _Section:
 
 def page(result: Result, system: str) -> str:
     layout = result._layout
-    return _render(
+    return render(
         "report",
         result=result,
         description=layout.case.description,
@@ -109,6 +102,7 @@ def page(result: Result, system: str) -> str:
         search={"plots": _plots(result, search.OWNER, system) if result.optimum else [], "profiles": []},
         streams=tables.streams_by_fluid(result, system, _PAGE_WIDTH),
         components=[tables.components(result), tables.pairs(result)],
+        equipment_list=equipment_list(result, system),
         units=[_section(result, name, system) for name in layout.types],
         economics=_section(result, ECONOMICS, system) if layout.wants_costs else None,
         exergy=[
@@ -129,10 +123,10 @@ def result_html(result: Result) -> str:
     summaries = [
         part for owner in tables.owners(layout) for part in tables.summary(result, owner, "metric", _PAGE_WIDTH)
     ]
-    return _render(
+    return render(
         "notebook",
         title=f"{result.title or 'Flowsheet'}: {result.status}",
-        diagram=diagram(layout).svg.encode(),
+        diagram=diagram(layout, result).svg.encode(),
         warnings=result.warnings,
         tables=[
             *tables.optimum(result, "metric"),
@@ -155,7 +149,7 @@ def flowsheet_html(layout: Layout, case: written.Table) -> str:
     rows: list[list[tables.Cell]] = [
         [path, str(value)] for path, value in given if path not in ports and not path.endswith(".type")
     ]
-    return _render(
+    return render(
         "notebook",
         title=layout.case.title or "Flowsheet",
         diagram=diagram(layout).svg.encode(),

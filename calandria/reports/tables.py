@@ -75,6 +75,11 @@ def streams(result: Result, system: str) -> Table:
     return Table("Streams", ["quantity", "unit", *frame.columns], rows)
 
 
+def _enthalpy_row(result: Result, names: Sequence[str], system: str) -> list[Cell]:
+    unit, paths = kinds.SPECIFIC_ENERGY.unit(system), [f"{name}.specific_enthalpy" for name in names]
+    return ["specific_enthalpy", unit, *(result.get(path, unit) if path in result else math.nan for path in paths)]
+
+
 def streams_by_fluid(result: Result, system: str, room: int) -> Iterator[Table]:
     """The main quantities, in tables of at most `room` characters. Fluids differ in their rows, so each has its own."""
     frame, topology = result.stream_table(system), result._layout.topology
@@ -88,6 +93,9 @@ def streams_by_fluid(result: Result, system: str, room: int) -> Iterator[Table]:
             for labels, values in zip(frame.index, frame[names].to_numpy().tolist(), strict=True)
             if not (is_pure and labels[0].startswith(("mole_fraction.", "mass_fraction.")))
         ]
+        if not any("enthalpy" in row[0] and any(map(text_of, row[2:])) for row in rows):
+            after_flows = max((k + 1 for k, row in enumerate(rows) if row[0] == "mass_flow"), default=len(rows))
+            rows.insert(after_flows, _enthalpy_row(result, names, system))
         title = f"Streams of {fluid}" if len(members) > 1 else "Streams"
         yield from Table(title, ["", "", *names], rows).in_parts(2, room)
 

@@ -7,6 +7,7 @@ from calandria.core.messages import in_units
 from calandria.flowsheets.case.case import ECONOMICS
 from calandria.flowsheets.results.result import Result
 from calandria.reports import tables
+from calandria.reports.equipment import equipment_list
 from calandria.reports.exergy import exergy_tables
 from calandria.reports.formulas import formula_tables
 from calandria.reports.provenance import case_file, versions
@@ -28,7 +29,7 @@ def workbook(result: Result, system: str) -> bytes:
     about = Table(result.title or "Flowsheet", ["", ""], [["status", result.status], ["units", system]])
     warnings = Table("Warnings", [""], [[in_units(warning, system)] for warning in result.warnings])
     overview = [about, warnings, *tables.optimum(result, system), tables.connections(result._layout)]
-    overview += [tables.components(result), tables.pairs(result), versions(result)]
+    overview += [equipment_list(result, system), tables.components(result), tables.pairs(result), versions(result)]
     first = [("Summary", _stacked(overview)), ("Streams", _rows(tables.streams(result, system)))]
     sheets = []
     for owner in tables.owners(result._layout):

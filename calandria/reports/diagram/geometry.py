@@ -10,6 +10,8 @@ from itertools import pairwise
 GRID = 10
 LINE_HEIGHT = 13
 LINE_LENGTH = 20
+VALUE_HEIGHT, VALUE_WIDTH = 11, 66
+"""The room for one of a stream's values. It is fixed, so that the drawing does not move when the values change."""
 
 Point = tuple[int, int]
 Box = tuple[float, float, float, float]
@@ -58,6 +60,11 @@ def intersection(a: Box, b: Box) -> Box:
     return max(a[0], b[0]), max(a[1], b[1]), min(a[2], b[2]), min(a[3], b[3])
 
 
+def nearest_point(box: Box, x: float, y: float) -> tuple[float, float]:
+    """The point of a box, or of a straight line, that is nearest to a place."""
+    return min(max(x, box[0]), box[2]), min(max(y, box[1]), box[3])
+
+
 def corners(path: Sequence[Point]) -> list[Point]:
     """Reduce a path of horizontal and vertical steps to its ends and its bends."""
     kept = list(path[:1])
@@ -80,26 +87,28 @@ def _character_width(character: str) -> float:
 
 @dataclass(frozen=True)
 class Words:
-    """This is a name set in at most two lines, perhaps with a note under it in smaller type."""
+    """This is a name set in at most two lines, perhaps with a note or some values under it in smaller type."""
 
     lines: tuple[str, ...]
     note: str = ""
+    value_rows: int = 0
 
     @classmethod
-    def of(cls, text: str) -> "Words":
+    def of(cls, text: str, value_rows: int = 0) -> "Words":
         # A tab after each underscore lets the name break there.
         pieces = textwrap.wrap(text.replace("_", "_\t"), LINE_LENGTH, expand_tabs=False, replace_whitespace=False)
         lines = [piece.replace("\t", "") for piece in pieces] or [""]
-        return cls((lines[0], lines[1][: LINE_LENGTH - 1] + "…") if len(lines) > 2 else tuple(lines))
+        kept = (lines[0], lines[1][: LINE_LENGTH - 1] + "…") if len(lines) > 2 else tuple(lines)
+        return cls(kept, value_rows=value_rows)
 
     @cached_property
     def width(self) -> float:
         *widths, of_note = (sum(map(_character_width, line)) for line in (*self.lines, self.note))
-        return max(*widths, 0.8 * of_note)
+        return max(*widths, 0.8 * of_note, VALUE_WIDTH * bool(self.value_rows))
 
     @property
     def height(self) -> float:
-        return LINE_HEIGHT * (len(self.lines) + bool(self.note))
+        return LINE_HEIGHT * (len(self.lines) + bool(self.note)) + VALUE_HEIGHT * self.value_rows
 
     def box(self, x: float, y: float, side: Point = (0, 0)) -> Box:
         """The box that the text fills when it lies on one `side` of a point, or is centred on it."""

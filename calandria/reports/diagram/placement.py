@@ -1,7 +1,7 @@
 """Where the units go: a beam search adds them one at a time, and then each is moved to where it now fits best."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations, product
 from operator import attrgetter
@@ -9,7 +9,11 @@ from operator import attrgetter
 import numpy as np
 
 from calandria.reports.diagram.geometry import (
+    DOWN,
     GRID,
+    LEFT,
+    RIGHT,
+    UP,
     Box,
     Point,
     Words,
@@ -29,6 +33,7 @@ from calandria.reports.diagram.terrain import BEND, CROSSING, Terrain, simple_ro
 
 # Each cost is the length of plain line, in pixels, that would be as bad.
 _IN_THE_WAY, _TOO_WIDE, _WIDTH, _HEIGHT, _BACKWARDS = 250, 4.0, 0.05, 0.5, 0.3
+_NO_ROOM_FOR_VALUES = 400
 _PAGE_WIDTH = 1080
 _CLEARANCE = 14
 _AHEAD = (-200, -140, -80, -40, 0, 40, 60, 80, 100, 130, 170, 220, 300)
@@ -73,7 +78,7 @@ class _Join:
     end: End
     at: complex
     facing: complex
-    name_width: float
+    label: Words
 
 
 @dataclass(frozen=True)
@@ -83,11 +88,14 @@ class _Draft:
     units: dict[str, Placed]
     routes: dict[str, list[Box]]
     cost: float = 0.0
+    labels: dict[str, Box] = field(default_factory=dict)
+    """The room that is kept beside each of those lines for its values. A bare name is small enough to need none."""
 
     def without(self, name: str) -> "_Draft":
         own = {line for line, _ in self.units[name].nozzles}
         units = {other: unit for other, unit in self.units.items() if other != name}
-        return _Draft(units, {line: parts for line, parts in self.routes.items() if line not in own})
+        routes = {line: parts for line, parts in self.routes.items() if line not in own}
+        return _Draft(units, routes, labels={line: box for line, box in self.labels.items() if line not in own})
 
     @cached_property
     def pattern(self) -> _Pattern:
@@ -118,20 +126,19 @@ class _Site:
         self.joins: list[_Join] = []
         for end in (port.end for port in item.ports):
             if far := nozzles.pop(End(end.line, not end.is_inlet), None):
-                name_width = 0 if lines[end.line].is_link else Words.of(end.line).width
-                self.joins.append(_Join(end, complex(*far[0]), complex(*far[1]), name_width))
+                self.joins.append(_Join(end, complex(*far[0]), complex(*far[1]), lines[end.line].label or Words(())))
         self.extent = bounding_box(unit.extent for unit in units)
         self.occupied = [grown(unit.extent, _CLEARANCE) for unit in units]
         drawn = [part for parts in draft.routes.values() for part in parts]
         lanes = [ray(at, facing, LANE) for at, facing in nozzles.values()]
-        self.lines = [grown(line, GRID) for line in (*drawn, *lanes)]
+        self.lines = [*(grown(line, GRID) for line in (*drawn, *lanes)), *draft.labels.values()]
         if self.joins:
             near = grown(bounding_box((j.at.real, j.at.imag) * 2 for j in self.joins), _NEIGHBOURHOOD)
             within = intersection(near, bounding_box([self.extent, *drawn, *lanes]))
             boxes = [box for unit in units if overlap(unit.extent, within) for box in unit.obstacles]
-            self.terrain = Terrain(
-                boxes, [line for line in (*drawn, *lanes) if overlap(grown(line, 1), within)], within
-            )
+            boxes += [box for box in draft.labels.values() if overlap(box, within)]
+            near_lines = [line for line in (*drawn, *lanes) if overlap(grown(line, 1), within)]
+            self.terrain, self._taken = Terrain(boxes, near_lines, within), [*boxes, *near_lines]
 
     def _origins(self, pose: Pose, present: Sequence[complex]) -> np.ndarray:
         """The free places to try: near or in line with the units that it joins, and below or beside all the units."""
@@ -170,13 +177,13 @@ class _Site:
             own = pose.nozzles[join.end]
             goals = origins + complex(*step(own.at, own.facing, STUB))
             start, arrival = join.at + STUB * join.facing, -complex(*own.facing)
-            paths, prices = simple_routes(start, join.facing, goals, arrival, join.name_width, self.extent)
+            paths, prices = simple_routes(start, join.facing, goals, arrival, join.label, self.extent)
             prices += self.terrain.toll(paths) + pose.terrain(tuple(j.end for j in self.joins)).toll(paths - origins)
             cost += prices.min(axis=0)
             chosen.append(paths[:, prices.argmin(axis=0), np.arange(len(origins))])
         if len(self.joins) == 1 and self.joins[0].end.is_inlet:  # Flow should run from left to right.
             cost += _BACKWARDS * np.maximum(self.joins[0].at.real - origins.real, 0)
-        for k in np.argsort(cost, kind="stable")[:8]:
+        for k in np.argsort(cost, kind="stable")[: 20 if any(join.label.value_rows for join in self.joins) else 8]:
             if cost[k] < limit:
                 yield self._add(cost[k], pose, origins[k], [paths[:, k] for paths in chosen])
 
@@ -186,7 +193,25 @@ class _Site:
             routes[join.end.line] = segments(corners([*map(_point, (join.at, *path)), unit.nozzles[join.end][0]]))
         for first, second in combinations(routes.values(), 2):
             cost += CROSSING * sum(overlap(grown(a, 1), b) for a, b in product(first, second))
-        return _Draft({**self.draft.units, self.name: unit}, self.draft.routes | routes, cost)
+        labels = dict(self.draft.labels)
+        for join in (join for join in self.joins if join.label.value_rows):
+            new = [*unit.obstacles, *(part for parts in routes.values() for part in parts), *labels.values()]
+            if box := _room_beside(routes[join.end.line], join.label, [*new, *self._taken]):
+                labels[join.end.line] = box
+            else:
+                cost += _NO_ROOM_FOR_VALUES
+        return _Draft({**self.draft.units, self.name: unit}, self.draft.routes | routes, cost, labels)
+
+
+def _room_beside(parts: Sequence[Box], words: Words, taken: Sequence[Box]) -> Box | None:
+    """A free place for a label, by the middle of one of its line's straight parts. The longest is tried first."""
+    for left, top, right, bottom in sorted(parts, key=lambda part: part[0] - part[2] + part[1] - part[3]):
+        for side in (UP, DOWN) if top == bottom else (RIGHT, LEFT):
+            box = words.box((left + right) / 2 + 6 * side[0], (top + bottom) / 2 + 6 * side[1], side)
+            padded = grown(box, 3)
+            if not any(overlap(padded, other) for other in taken):
+                return box
+    return None
 
 
 def _point(place: complex) -> Point:

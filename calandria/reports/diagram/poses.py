@@ -130,13 +130,14 @@ def _scaled(boxes: Sequence[Box], scale: Point) -> tuple[Box, ...]:
     return tuple((min(a * sx, c * sx), b * sy, max(a * sx, c * sx), d * sy) for a, b, c, d in boxes)
 
 
-def loose_end(name: str, nozzle: Nozzle, is_inlet: bool, solids: Sequence[Box] = ()) -> tuple[list[Point], Label]:
-    """The arrow of a feed or a product, and its name: above a horizontal arrow, or at the end of a vertical one."""
-    words, (dx, dy) = Words.of(name), nozzle.facing
-    length = GRID * (3 if dy else max(4, math.ceil(words.width / GRID + 1.4)))
+def loose_end(words: Words, nozzle: Nozzle, is_inlet: bool, solids: Sequence[Box] = ()) -> tuple[list[Point], Label]:
+    """The arrow of a feed or a product, with its label at the far end. A bare name goes above a horizontal arrow."""
+    dx, dy = nozzle.facing
+    is_at_end = bool(dy or words.value_rows)
+    length = GRID * (3 if is_at_end else max(4, math.ceil(words.width / GRID + 1.4)))
     while True:
         x, y = tip = step(nozzle.at, nozzle.facing, length)
-        box = words.box(x, y + 3 * dy, nozzle.facing) if dy else words.box(x - 2 * dx, y - 4, (-dx, -1))
+        box = words.box(x + 3 * dx, y + 3 * dy, nozzle.facing) if is_at_end else words.box(x - 2 * dx, y - 4, (-dx, -1))
         if not any(overlap(box, solid) for solid in solids):
             return ([tip, nozzle.at] if is_inlet else [nozzle.at, tip]), Label(words, box)
         length += GRID
@@ -167,15 +168,16 @@ def _caption(item: Item, solids: Sequence[Box], taken: Sequence[Box]) -> Label:
 
 def _pose(item: Item, nozzles: Mapping[End, Nozzle], scale: Point, lines: Mapping[str, Line], cost: float) -> Pose:
     solids, joined, loose = _scaled(item.symbol.solids, scale), {}, {}
-    taken = list(solids)
+    taken, filled = list(solids), list(solids)
     for (name, is_inlet), unmirrored in nozzles.items():
         at, facing = ((x * scale[0], y) for x, y in (unmirrored.at, unmirrored.facing))
         nozzle = Nozzle(at, facing)
-        if lines[name].unit_at(not is_inlet):
+        if lines[name].unit_at(not is_inlet) or (words := lines[name].label) is None:
             joined[End(name, is_inlet)] = nozzle
             taken.append(grown(ray(at, facing, 4 * STUB), 3))
         else:
-            path, label = loose[name] = loose_end(name, nozzle, is_inlet, solids)
+            path, label = loose[name] = loose_end(words, nozzle, is_inlet, filled)
+            filled.append(label.box)
             taken += [label.box, grown(segments(path)[0], 3)]
             # A feed reads best coming from the left, and a product leaving to the right.
             cost += _AWKWARD_END_COST * {LEFT: 0, RIGHT: 1}.get(facing if is_inlet else (-facing[0], facing[1]), 0.5)

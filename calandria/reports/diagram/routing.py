@@ -112,9 +112,9 @@ class _Page:
             state = came_from[state]
         return path[::-1]
 
-    def label(self, name: str, path: list[Point]) -> Label:
+    def label(self, name: str, words: Words, path: list[Point]) -> Label:
         """Put a name beside its line, as near to the middle of a long horizontal stretch as there is room."""
-        words, gap = Words.of(name), 4
+        gap = 4
         own = [grown(part, 1) for part in (*segments(path), *self._stubs[name])]
         while True:
             nearby = [
@@ -180,11 +180,13 @@ def route(units: Mapping[str, Placed], lines: Mapping[str, Line]) -> tuple[float
             step(start, leaving, STUB), leaving, step(goal, facing, STUB), opposite(facing), grown(extent, _MARGIN)
         )
         page.draw(path := corners([start, *middle, goal]))
-        routes[name] = Route(path, None if lines[name].is_link else page.label(name, path))
-    for name in lines:
-        if name not in routes:  # This stream meets no unit, so it is drawn under everything else.
+        words = lines[name].label
+        routes[name] = Route(path, page.label(name, words, path) if words else None)
+    for name, line in lines.items():
+        if name not in routes and line.label:  # This stream meets no unit, so it is drawn under everything else.
             left, _, _, bottom = bounding_box(page.taken or [extent])
-            path, label = loose_end(name, Nozzle((int(left), int(bottom) + 4 * GRID), RIGHT), False)
+            path, label = loose_end(line.label, Nozzle((int(left), int(bottom) + 4 * GRID), RIGHT), False)
+            page.block(label.box)
             page.draw(path)
             routes[name] = Route(path, label)
     return page.cost, routes

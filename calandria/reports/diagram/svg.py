@@ -1,37 +1,43 @@
 """A placed and routed flowsheet as SVG. Styles are attributes, so that it looks the same wherever it is put."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import cycle
-from weakref import WeakKeyDictionary
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from calandria.core.files import FilePath, check_destination, printable, write_file
 from calandria.core.plotting import COLOURS, GREY, INK
 from calandria.flowsheets.model.topology import Topology
 from calandria.flowsheets.results.layout import Layout
+from calandria.reports.diagram.attachments import PART_SCALE
 from calandria.reports.diagram.geometry import (
     LINE_HEIGHT,
+    VALUE_HEIGHT,
     Box,
     Point,
     Words,
     bounding_box,
     grown,
     moved,
+    nearest_point,
     segments,
     step,
 )
 from calandria.reports.diagram.placement import Placed, place
 from calandria.reports.diagram.poses import Label
 from calandria.reports.diagram.routing import Route, route
-from calandria.reports.diagram.sketch import Item, sketch
+from calandria.reports.diagram.sketch import Item, Line, sketch
+from calandria.reports.diagram.symbols import Symbol
 
 _FONT = "Helvetica, Arial, 'Liberation Sans', sans-serif"
 _EQUIPMENT_FILL, _NOTE_COLOUR = "#eef2f6", "#5f6b76"
+_VALUE_COLOUR = "#3e4c59"
+_NEAR_ITS_LINE = 14
 
 _LINK = {"stroke": GREY, "stroke_width": 1.4, "stroke_dasharray": "5 3"}
 _Arrangement = tuple[list[Item], dict[str, Placed], dict[str, Route]]
-_ARRANGED: WeakKeyDictionary[Layout, _Arrangement] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, repr=False)
@@ -57,10 +63,12 @@ def _add(parent: Element, tag: str, text: str | None = None, **attributes: objec
     return element
 
 
-def _write(parent: Element, label: Label, **style: object) -> None:
+def _write(parent: Element, label: Label, values: Sequence[str] = (), **style: object) -> None:
     x, y = round((label.box[0] + label.box[2]) / 2, 1), label.box[1] + 10.0
     for k, line in enumerate(label.words.lines):
         _add(parent, "text", line, x=x, y=y + LINE_HEIGHT * k, **style)
+    for k, value in enumerate(values, 1 - len(values)):
+        _add(parent, "text", value, x=x, y=label.box[3] - 2.0 + VALUE_HEIGHT * k, font_size=10, fill=_VALUE_COLOUR)
     if label.words.note:
         _add(parent, "text", label.words.note, x=x, y=label.box[3] - 4.0, font_size=10, fill=_NOTE_COLOUR)
 
@@ -85,14 +93,42 @@ def _draw_line(parent: Element, path: list[Point], colour: str | None) -> None:
         _add(parent, "path", d=through(arrowhead) + "Z", fill=colour)
 
 
-def _draw_unit(parent: Element, item: Item, placed: Placed) -> None:
+def _draw_leader(parent: Element, path: list[Point], box: Box) -> None:
+    """Tie a label to its line, if there was no room for it close by."""
+    middle = (box[0] + box[2]) / 2, (box[1] + box[3]) / 2
+    on_line = min((nearest_point(part, *middle) for part in segments(path)), key=lambda at: math.dist(at, middle))
+    if math.dist(on_line, on_label := nearest_point(box, *on_line)) > _NEAR_ITS_LINE:
+        _add(parent, "path", d="M{:g} {:g}L{:g} {:g}".format(*on_line, *on_label), stroke=GREY, stroke_width=0.7)
+
+
+def _draw_symbol(parent: Element, symbol: Symbol, at: tuple[float, float], scale: tuple[float, float]) -> None:
     pen = {"stroke": INK, "stroke_linejoin": "round", "vector_effect": "non-scaling-stroke"}
-    shape = _add(parent, "g", transform="translate({} {}) scale({} {})".format(*placed.origin, *placed.pose.scale))
-    _add(shape, "path", d=item.symbol.body, fill=_EQUIPMENT_FILL, stroke_width=1.4, **pen)
-    if item.symbol.details:
-        _add(shape, "path", d=item.symbol.details, fill="none", stroke_width=1, **pen)
-    caption = Label(placed.pose.caption.words, moved(placed.pose.caption.box, placed.origin))
-    _write(parent, caption, font_weight="bold")
+    shape = _add(parent, "g", transform="translate({} {}) scale({} {})".format(*at, *scale))
+    _add(shape, "path", d=symbol.body, fill=_EQUIPMENT_FILL, stroke_width=1.4, **pen)
+    if symbol.details:
+        _add(shape, "path", d=symbol.details, fill="none", stroke_width=1, **pen)
+
+
+def _group(parent: Element, name: str, notes: Mapping[str, str]) -> Element:
+    """The group that holds one stream or unit. Its `data-name` lets a page tell which was clicked."""
+    group = _add(parent, "g", data_name=printable(name))
+    _add(group, "title", notes.get(name, name))
+    return group
+
+
+def _draw_unit(parent: Element, item: Item, placed: Placed, notes: Mapping[str, str]) -> None:
+    group, (mirror, stretch) = _group(parent, item.name, notes), placed.pose.scale
+    _draw_symbol(group, item.symbol, placed.origin, placed.pose.scale)
+    _write(group, Label(placed.pose.caption.words, moved(placed.pose.caption.box, placed.origin)), font_weight="bold")
+
+    def on_page(x: float, y: float) -> tuple[float, float]:
+        return placed.origin[0] + mirror * x, placed.origin[1] + stretch * y
+
+    for part in item.parts:
+        own, words = _group(parent, part.name, notes) if part.name else group, Words.of(part.name)
+        _draw_symbol(own, part.symbol, on_page(*part.at), (mirror * PART_SCALE, PART_SCALE))
+        left, top, right, bottom = part.caption
+        _write(own, Label(words, words.box(*on_page((left + right) / 2, (top + bottom) / 2))), font_weight="bold")
 
 
 def _draw_key(parent: Element, pens: Mapping[str, Mapping[str, object]], extent: Box) -> Box:
@@ -119,18 +155,22 @@ def _boxes(found: Route) -> list[Box]:
     return [*segments(found.path), *([found.label.box] if found.label else [])]
 
 
-def arrange(layout: Layout) -> _Arrangement:
-    """Route the lines of a few placements, and keep the cheapest. Every result of one model shares it."""
-    if layout not in _ARRANGED:
-        items, lines = sketch(layout)
-        (_, routes), units = min(((route(units, lines), units) for units in place(items, lines)), key=lambda c: c[0][0])
-        _ARRANGED[layout] = items, units, routes
-    return _ARRANGED[layout]
+@lru_cache(maxsize=32)
+def _arranged(items: tuple[Item, ...], named_lines: tuple[tuple[str, Line], ...]) -> _Arrangement:
+    lines = dict(named_lines)
+    (_, routes), units = min(((route(units, lines), units) for units in place(items, lines)), key=lambda c: c[0][0])
+    return list(items), units, routes
 
 
-def draw(layout: Layout, notes: Mapping[str, str]) -> Diagram:
-    """`notes`, by stream or unit, are shown when the pointer rests on one."""
-    items, units, routes = arrange(layout)
+def arrange(layout: Layout, value_rows: int = 0) -> _Arrangement:
+    """Route the lines of a few placements, and keep the cheapest. Plants with the same sketch share the work."""
+    items, lines = sketch(layout, value_rows)
+    return _arranged(tuple(items), tuple(lines.items()))
+
+
+def draw(layout: Layout, notes: Mapping[str, str], values: Mapping[str, Sequence[str]]) -> Diagram:
+    """`notes`, by stream or unit, are shown when the pointer rests on one. `values` are printed by their streams."""
+    items, units, routes = arrange(layout, max(map(len, values.values()), default=0))
     streams, colours = layout.topology.streams, _colours(layout.topology)
 
     root = Element("svg", {"xmlns": "http://www.w3.org/2000/svg", "role": "img"})
@@ -138,15 +178,14 @@ def draw(layout: Layout, notes: Mapping[str, str]) -> Diagram:
     paper = _add(root, "rect", fill="white")
     page = _add(root, "g", font_family=_FONT, font_size=12, text_anchor="middle", fill=INK)
     for name, found in routes.items():
-        group, colour = _add(page, "g"), colours[streams[name].fluid] if name in streams else None
-        _draw_line(group, found.path, colour)
         if found.label:
-            _add(group, "title", notes.get(name, name))
-            _write(group, found.label)
+            _draw_line(group := _group(page, name, notes), found.path, colours[streams[name].fluid])
+            _draw_leader(group, found.path, found.label.box)
+            _write(group, found.label, values.get(name, ()))
+        else:
+            _draw_line(page, found.path, None)
     for item in items:
-        group = _add(page, "g")
-        _add(group, "title", notes.get(item.name, item.name))
-        _draw_unit(group, item, units[item.name])
+        _draw_unit(page, item, units[item.name], notes)
 
     extent = bounding_box([*(unit.extent for unit in units.values()), *(b for r in routes.values() for b in _boxes(r))])
     pens = {name: {"stroke": colour, "stroke_width": 3} for name, colour in colours.items() if len(colours) > 1}

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from calandria.reports.diagram.geometry import GRID, Box, bounding_box, grown
+from calandria.reports.diagram.geometry import GRID, Box, Words, bounding_box, grown
 
 # Each cost is the length of plain line, in pixels, that would be as bad.
 BEND, CROSSING = 45, 600
@@ -70,7 +70,7 @@ def _middle_leg_positions(a: float, b: np.ndarray, reaches: Iterable[int], fixed
 
 
 def simple_routes(
-    start: complex, heading: complex, goals: np.ndarray, arrival: complex, name_width: float, page: Box
+    start: complex, heading: complex, goals: np.ndarray, arrival: complex, label: Words, page: Box
 ) -> tuple[np.ndarray, np.ndarray]:
     """Paths of three legs, indexed by corner, shape and goal, and their costs on an empty page.
 
@@ -95,7 +95,7 @@ def simple_routes(
         before = after
     # The stream's name needs a horizontal stretch as wide as itself, or a long enough vertical one.
     stubs = 2 * GRID * (abs(heading.real) + abs(arrival.real)) * np.where(heights.any(axis=0), 0.5, 1)
-    has_room = (np.where(heights.any(axis=0), widths.max(axis=0), widths.sum(axis=0)) + stubs >= name_width + 18) | (
-        heights.max(axis=0) >= 40 - 2 * GRID * abs(heading.imag)
+    has_room = (np.where(heights.any(axis=0), widths.max(axis=0), widths.sum(axis=0)) + stubs >= label.width + 18) | (
+        heights.max(axis=0) >= max(40, label.height + 20) - 2 * GRID * abs(heading.imag)
     )
     return paths, cost + _NO_ROOM_FOR_NAME * ~has_room

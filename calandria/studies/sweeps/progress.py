@@ -4,15 +4,18 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+ShowProgress = bool | Callable[[int, int], None]
+"""Whether to show a bar, or a function to call in its place with the counts of finished points and of all points."""
+
 
 @contextmanager
-def progress_bar(total: int, is_wanted: bool) -> Iterator[Callable[[int, int], None]]:
+def progress_bar(total: int, is_wanted: ShowProgress) -> Iterator[Callable[[int, int], None]]:
     """Gives a function to call with the counts of finished and failed points.
 
     It draws a bar on a terminal or in Jupyter, and otherwise prints a line every few seconds.
     """
-    if not is_wanted:
-        yield lambda done, failed: None
+    if callable(is_wanted) or not is_wanted:
+        yield lambda done, failed: is_wanted(done, total) if callable(is_wanted) else None
         return
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn

@@ -7,10 +7,12 @@ from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, Final
 
-from calandria.core.files import FilePath, Heading, Rows
+from calandria.core import presentation
+from calandria.core.files import FilePath, Heading, Rows, check_destination, write_file
+from calandria.core.measures import unit_system
 from calandria.flowsheets.results.optimum import UNPROVEN
 from calandria.studies.inputs import InputValue
-from calandria.studies.study import Study, header, shown
+from calandria.studies.study import TABLE_EXTENSIONS, Study, header, shown
 from calandria.studies.sweeps.record import Entry, Record
 
 if TYPE_CHECKING:
@@ -83,6 +85,13 @@ class Sweep(Study):
         changing = [path for path in self._changing_outputs() if self.table[path].notna().any()]
         outputs = results_to_plot(of, self.outputs, changing)
         return sweep_plot(self.title, self.table, self._kinds, self.inputs, outputs, self._labels, units)
+
+    def save(self, path: FilePath, *, units: str = "metric") -> None:
+        """Write the points to a .csv or .xlsx file, or to an .html page that has a slider for each input."""
+        if check_destination(path, (*TABLE_EXTENSIONS, ".html")).suffix.lower() == ".html":
+            write_file(path, presentation.load().sweep_page(self, unit_system(units)))
+        else:
+            super().save(path, units=units)
 
     def _changing_outputs(self) -> list[str]:
         """The results that differ from point to point, or all of them if none does."""

@@ -21,7 +21,7 @@ from calandria.studies.solving import check_specifications
 from calandria.studies.study import TABLE_EXTENSIONS, listed
 from calandria.studies.sweeps.job import Job
 from calandria.studies.sweeps.points import Points, read_axis, samples_of
-from calandria.studies.sweeps.progress import progress_bar
+from calandria.studies.sweeps.progress import ShowProgress, progress_bar
 from calandria.studies.sweeps.record import Description, Label, Record, describe_kinds, digest
 from calandria.studies.sweeps.result import SOLVED, Sweep
 from calandria.studies.tables import read_table
@@ -34,7 +34,7 @@ class Execution:
     record: FilePath | None
     workers: int
     scheduler: str | None
-    progress: bool
+    progress: ShowProgress
 
     def __post_init__(self) -> None:
         check_workers(self.workers, self.scheduler)
@@ -53,7 +53,7 @@ def sweep(
     workers: int = 1,
     scheduler: str | None = None,
     time_limit: float | None = None,
-    progress: bool = False,
+    progress: ShowProgress = False,
 ) -> Sweep:
     """Solve every combination of the values in `vary`, for every row of `table`, and keep the results `of`.
 
