@@ -11,6 +11,7 @@ from calandria.cli.check import check
 from calandria.cli.describe import describe
 from calandria.cli.examples import examples
 from calandria.cli.run import run
+from calandria.cli.serve import serve
 from calandria.cli.shared import EXIT_INTERRUPTED, fail
 from calandria.cli.studies import STUDIES
 from calandria.core.errors import CalandriaError, InputError
@@ -19,7 +20,7 @@ from calandria.core.version import __version__
 
 
 @click.group(
-    commands=[run, check, examples, describe, *STUDIES],
+    commands=[run, serve, check, examples, describe, *STUDIES],
     context_settings={"help_option_names": ["-h", "--help"], "token_normalize_func": canonical},
 )
 @click.version_option(__version__, prog_name="calandria")

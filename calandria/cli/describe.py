@@ -1,27 +1,10 @@
 """The command `calandria describe`, which shows what can be written in a case."""
 
 import inspect
-import sys
-from collections.abc import Mapping
 
 import click
 
 from calandria.cli import shared
-
-
-def _by_family(units: Mapping[str, type]) -> dict[str, dict[str, type]]:
-    """The unit types by family. A family's title is its folder's docstring, up to the colon."""
-    families: dict[str, dict[str, type]] = {}
-    for name, unit in units.items():
-        title = "Your own units"
-        if unit.__module__.startswith("calandria.unit_models."):
-            title = (sys.modules[".".join(unit.__module__.split(".")[:3])].__doc__ or "").partition(":")[0]
-        families.setdefault(title, {})[name] = unit
-    return dict(sorted(families.items()))
-
-
-def _first_sentence(subject: type) -> str:
-    return (inspect.getdoc(subject) or "").split(". ")[0].split("\n")[0].rstrip(".")
 
 
 @click.command()
@@ -35,18 +18,18 @@ def describe(type_name: str | None) -> None:
     from calandria.flowsheets.model.exergy import Exergy
     from calandria.properties.fluid import FLUIDS
     from calandria.properties.state import State
-    from calandria.reports.reference import FORMULA_REFERENCE, option_rows, quantity_rows
+    from calandria.reports.reference import FORMULA_REFERENCE, by_family, first_sentence, option_rows, quantity_rows
     from calandria.reports.text import add_row, table
     from calandria.unit_models.framework.unit import UNITS
 
     console = shared.console()
     units, fluids = UNITS.all(), FLUIDS.all()
     if type_name is None:
-        for title, members in [*_by_family(units).items(), ("Property models", fluids)]:
+        for title, members in [*by_family(units).items(), ("Property models", fluids)]:
             built = table(title, "", "")
             for name, member in members.items():
                 aliases = [alias for alias, meant in UNITS.aliases.items() if meant == name]
-                add_row(built, ", ".join([name, *aliases]), _first_sentence(member))
+                add_row(built, ", ".join([name, *aliases]), first_sentence(member))
             console.print(built, "")
         console.print("Also: stream, economics, exergy, parameters, formulas, equations")
         return

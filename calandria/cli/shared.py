@@ -12,7 +12,7 @@ from calandria.core.errors import CalandriaError, InputError, outcome
 from calandria.core.importing import quick_imports
 from calandria.core.kinds import UNIT_SYSTEMS
 from calandria.core.sizes import check_size
-from calandria.core.written import Written
+from calandria.core.written import read_value
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -42,16 +42,6 @@ def case_options(command: CommandFunction) -> CommandFunction:
     free = click.option("--free", "freed", multiple=True, metavar="PATH", help="Solve for a path that is given.")
     set_ = click.option("--set", "settings", multiple=True, metavar="PATH=VALUE", help="Give a value, with its unit.")
     return click.argument("case")(set_(free(command)))
-
-
-def read_value(text: str) -> Written:
-    """A value as TOML would read it; anything else, such as `50 degC`, is a text."""
-    import tomllib
-
-    try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except (ValueError, RecursionError):
-        return text.strip()
 
 
 def split_setting(setting: str, flag: str) -> tuple[str, str]:

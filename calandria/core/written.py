@@ -1,4 +1,4 @@
-"""Types for what users write, in a file or in Python, before it has been checked."""
+"""What users write, in a file or in Python, before it has been checked."""
 
 from typing import Any
 
@@ -7,3 +7,13 @@ Written = Any
 
 Table = dict[str, Written]
 """A TOML table, or the same keywords from Python."""
+
+
+def read_value(text: str) -> Written:
+    """A value as TOML would read it; anything else, such as `50 degC`, is a text."""
+    import tomllib
+
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return text.strip()

@@ -203,6 +203,12 @@ class Workspace:
             if pin:
                 (self.pinned.discard if is_free(value) else self.pinned.add)(canonical(path))
 
+    def rewrite_values(self, written: Table) -> None:
+        """Replace values as editing the file would, so with no composition rebalanced. The model is kept."""
+        model, case = self.model, copy.copy(self.case)
+        case.values = case.values | {model.paths.resolve(path): value for path, value in written.items()}
+        self.case.values, self._values = read_values(case, model)
+
     def _change_option(self, path: str, value: Written) -> None:
         if is_free(value):
             raise InputError(f"{path} is an option, and cannot be solved for; [optimise] can vary it")

@@ -1,5 +1,7 @@
-"""The options and quantities of a unit type or a fluid model, as rows for `calandria describe`."""
+"""The options and quantities of a unit type or a fluid model, for `calandria describe` and the workbench."""
 
+import inspect
+import sys
 from collections.abc import Mapping
 from typing import get_args, get_origin
 
@@ -30,6 +32,21 @@ Operators: + - * / ^ (or **). Functions: {", ".join(FUNCTIONS)}.
 A number's unit follows it in brackets. Each is turned to SI, and dimensions are checked; a bare 0 fits any.
 A hyphen belongs to a name, so a subtraction has spaces round it. A path with a space goes in `backticks`.
 A formula may have {MAX_FORMULA_LENGTH:,} characters, and be nested {MAX_FORMULA_DEPTH} levels deep."""
+
+
+def by_family(units: Mapping[str, type]) -> dict[str, dict[str, type]]:
+    """The unit types by family. A family's title is its folder's docstring, up to the colon."""
+    families: dict[str, dict[str, type]] = {}
+    for name, unit in units.items():
+        title = "Your own units"
+        if unit.__module__.startswith("calandria.unit_models."):
+            title = (sys.modules[".".join(unit.__module__.split(".")[:3])].__doc__ or "").partition(":")[0]
+        families.setdefault(title, {})[name] = unit
+    return dict(sorted(families.items()))
+
+
+def first_sentence(subject: type) -> str:
+    return (inspect.getdoc(subject) or "").split(". ")[0].split("\n")[0].rstrip(".")
 
 
 def _accepted_types(annotation: object) -> list[str]:

@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from calandria.core import kinds
@@ -154,14 +154,18 @@ def summary(result: Result, owner: str, system: str, room: int) -> Iterator[Tabl
 
 
 def _profile_members(result: Result, owner: str) -> dict[str, tuple[str, str, str]]:
-    """Find the owner's quantities that belong to a profile.
+    return profile_members(result._layout, owner, result.under(owner))
+
+
+def profile_members(layout: Layout, owner: str, names: Iterable[str]) -> dict[str, tuple[str, str, str]]:
+    """Find which of the owner's quantities belong to a profile.
 
     Each gets the name of its index, its place and the rest of its name: `temperature.3` of a column gives
     ("tray", "3", "temperature").
     """
     found, unlabelled = {}, defaultdict(list)
-    for name in result.under(owner):
-        parts, per = name.split("."), result.declared(f"{owner}.{name}").per
+    for name in names:
+        parts, per = name.split("."), layout.declared[layout.paths.place[f"{owner}.{name}"]].per
         counted = [k for k, part in enumerate(parts) if part.isdecimal()]
         words = [word for word in per.split(".") if word.lower() not in _NAMED_INDICES]
         if counted and words and per != "unit.item":

@@ -53,6 +53,16 @@ def cold_box_plant():
     return calandria.Flowsheet(fluids=FLUIDS, streams=streams, units=units)
 
 
+def column_with(*types):
+    column = {"type": "column", "trays": 3, "feeds": {"feed": 2}, "distillate": "top", "bottoms": "bottom"}
+    units = {"column": column} | {name: {"type": name, "column": "column"} for name in types}
+    streams = {"feed": {"fluid": "oil"}}
+    if "process-reboiler" in types:
+        units["process-reboiler"] |= {"hot_in": "steam", "hot_out": "condensate"}
+        streams["steam"] = {"fluid": "water"}
+    return calandria.Flowsheet(fluids=FLUIDS, streams=streams, units=units)
+
+
 def crossings(routes):
     pairs = combinations((segments(route.path) for route in routes.values()), 2)
     return sum(overlap(grown(a, 0.5), grown(b, 0.5)) for first, second in pairs for a, b in product(first, second))
@@ -71,8 +81,16 @@ def crossings(routes):
     ],
 )
 def test_a_plant_is_readable(make, most_crossings):
-    layout = make()._workspace.layout
-    _, units, routes = arrange(layout)
+    assert_readable(make()._workspace.layout, most_crossings, value_rows=0)
+
+
+@pytest.mark.parametrize(("make", "most_crossings"), [(recycle_plant, 1), (lambda: column_with("kettle-reboiler"), 0)])
+def test_a_plant_is_readable_with_its_values(make, most_crossings):
+    assert_readable(make()._workspace.layout, most_crossings, value_rows=3)
+
+
+def assert_readable(layout, most_crossings, value_rows):
+    _, units, routes = arrange(layout, value_rows)
     solids = {name: [moved(box, item.origin) for box in item.pose.solids] for name, item in units.items()}
     equipment = [box for boxes in solids.values() for box in boxes]
     texts = [moved(item.pose.caption.box, item.origin) for item in units.values()]
@@ -90,11 +108,20 @@ def test_a_plant_is_readable(make, most_crossings):
             assert end is None or any(overlap(grown(box, 1), point * 2) for box in solids[end]), name
 
 
-def test_an_attached_unit_is_linked():
-    layout = calandria.load("deisobutaniser-plant")._workspace.layout
-    attached = [name for name, options in layout.topology.options.items() if options.attached_to()]
-    assert attached
-    assert all(f"{name}.column" in arrange(layout)[2] for name in attached)
+def test_a_columns_own_equipment_is_drawn_as_part_of_it():
+    parts = ["air-cooled-condenser", "reflux-drum", "reflux-pump", "kettle-reboiler"]
+    plant = column_with(*parts, "valve-trays")
+    (column, trays), _, routes = arrange(plant._workspace.layout)
+    assert ([part.name for part in column.parts], trays.name) == (parts, "valve-trays")
+    assert routes.keys() == {"feed", "top", "bottom", "valve-trays.column"}
+    assert column.symbol.body == symbols.symbol("column", (), ()).body
+    assert all(f'data-name="{name}"' in plant.diagram().svg for name in parts)
+
+
+def test_a_reboiler_with_streams_stands_apart_and_is_drawn_once():
+    (column, _), _, routes = arrange(column_with("process-reboiler")._workspace.layout)
+    assert column.symbol.body == symbols.symbol("column", ["condenser_duty"], ()).body
+    assert "process-reboiler.column" in routes
 
 
 def test_every_declared_symbol_has_a_shape():

@@ -18,6 +18,8 @@ import calandria
 from calandria.cli import main
 from calandria.core.files import write_file
 from calandria.reports import tables
+from calandria.reports.digits import readable
+from calandria.reports.equipment import equipment_list, tray_tables
 from calandria.reports.provenance import case_file
 from calandria.reports.text import print_result
 
@@ -148,6 +150,7 @@ def test_the_workbook_has_numbers_and_no_formula(result, tmp_path):
     assert book["Summary"]["A1"].value == TITLE
     header, temperature, *_ = book["Streams"].values
     assert header[2] == STREAM
+    assert (book["Streams"].freeze_panes, book["Streams"]["C3"].number_format) == ("C2", "#,##0.000")
     assert temperature[:3] == ("temperature", "°F", pytest.approx(212))
     assert tomllib.loads("\n".join(text or "" for (text,) in book["Inputs"].values)) == result.inputs
 
@@ -166,6 +169,51 @@ def test_the_stream_table(result, tmp_path):
     assert header == ["quantity", "unit", f"'{STREAM}", "_top", "bottom"]
     _, unit, fed, *leaving = next(row for row in rows if row[0] == "molar_flow")
     assert (unit, float(fed), sum(map(float, leaving))) == ("mol/s", pytest.approx(10), pytest.approx(10))
+
+
+@pytest.mark.parametrize(("system", "texts"), [("metric", ["100 °C", "101.3 kPa", "36 kmol/h"]), ("us", ["212 °F"])])
+def test_the_diagram_prints_each_streams_values(system, texts, result):
+    printed = [text for tag, text in Page(result.diagram(units=system).svg).texts if tag == "text"]
+    assert printed[printed.index(STREAM) + 1 :][: len(texts)] == texts
+
+
+@pytest.mark.parametrize(
+    ("number", "text"),
+    [(2172.34, "2,172.3"), (99999.7, "100,000"), (-1234567.8, "-1,234,568"), (0.9999912, "0.9999912"), (-0.0, "0")],
+)
+def test_a_page_marks_thousands_and_keeps_a_puritys_digits(number, text):
+    assert readable(number) == text
+
+
+def test_the_tray_table_and_the_enthalpy_row(solved):
+    result = solved("benzene-toluene")
+    (trays,) = tray_tables(result, "column", "si")
+    assert [row[1] for row in trays.rows] == list(result.under("column.temperature").values())
+    assert trays.header[-2:] == ["x benzene", "x toluene"]
+    assert {len(readable(row[-1])) for row in trays.rows} == {len("0.12345")}
+    (streams,) = tables.streams_by_fluid(result, "si", 200)
+    assert ["specific_enthalpy", "J/kg", *result.streams["specific_enthalpy"]] in streams.rows
+
+
+def test_the_equipment_list_has_each_items_size_and_cost():
+    plant = calandria.load("benzene-toluene")
+    plant.set("economics.extra_equipment.tank", "5000 USD")
+    result = plant.solve()
+    rows = {row[0]: row for row in equipment_list(result, "metric").rows}
+    costs = result.under("economics.equipment_cost")
+    assert {name: row[3] for name, row in rows.items()} == pytest.approx(costs | {"total": sum(costs.values())})
+    assert rows["column.shell"][2].startswith("trays 24; diameter")
+    assert f"area {result['column.reboiler_area']:.4g} m2" in rows["column.reboiler"][2]
+
+
+def test_a_sweeps_page_holds_its_points_and_needs_nothing_else(tmp_path):
+    sweep = calandria.sweep(drum(), {f"{STREAM}.temperature": "95:100 degC:3"}, ["_top.molar_flow"])
+    sweep.save(tmp_path / "sweep.html", units="si")
+    page = Page((tmp_path / "sweep.html").read_text(encoding="utf-8"))
+    cells = [cell for point in json.loads(page.text("script"))["points"] for cell in point["cells"]]
+    assert cells == pytest.approx(sweep.table.iloc[:, :2].to_numpy().ravel())
+    assert (page.text("h1"), page.tags.count("script")) == (TITLE, 2)
+    assert all(value.startswith("data:") for key, value in page.attributes if key in ("src", "href"))
 
 
 def test_jupyter_shows_the_diagram_and_tables(result):

@@ -56,7 +56,7 @@ class _Processes:
             # A fork needs no imports and no compiling, but is safe only on Linux and with no other thread.
             can_fork = sys.platform == "linux" and threading.active_count() == 1
             context = multiprocessing.get_context("fork" if can_fork else "spawn")
-            self._pool = ProcessPoolExecutor(self._count, context, initializer=_follow_parent)
+            self._pool = ProcessPoolExecutor(self._count, context, initializer=follow_parent)
         try:
             with _main_hidden():
                 return self._pool.submit(solve_batch, packed, batch)
@@ -82,7 +82,7 @@ def _main_hidden() -> Iterator[None]:
         sys.modules["__main__"] = main
 
 
-def _follow_parent() -> None:
+def follow_parent() -> None:
     """Leave Ctrl-C to the parent, and end with it even if it is killed."""
 
     def watch(parent: BaseProcess) -> None:

@@ -34,11 +34,16 @@ def read_tables(case: str | os.PathLike[str]) -> tuple[Table, list[str]]:
     path = locate(case)
     data = read_limited(path, MAX_CASE_BYTES, "a case file")
     text, warning = decode(data)
+    return parse_tables(text, str(path), warning), [warning] if warning else []
+
+
+def parse_tables(text: str, source: str, warning: str | None = None) -> Table:
+    """The tables in a case's text. `source` names it in messages, and `warning` is any doubt about its encoding."""
     try:
         tables = tomllib.loads(text.replace("\u00a0", " "))
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
         doubt = f" ({warning})" if warning else ""
-        raise InputError(f"{path} is not valid TOML: {error}{_advice(text, str(error))}{doubt}") from None
+        raise InputError(f"{source} is not valid TOML: {error}{_advice(text, str(error))}{doubt}") from None
     check_sizes(tables)
     if any(match(key, ["formulas", "equations"]) for key in tables):
         from calandria.flowsheets.case.definitions import (
@@ -46,7 +51,7 @@ def read_tables(case: str | os.PathLike[str]) -> tuple[Table, list[str]]:
         )
 
         check_definitions(tables)
-    return tables, [warning] if warning else []
+    return tables
 
 
 def _advice(text: str, error: str) -> str:

@@ -23,7 +23,7 @@ def _listed(paths: list[str]) -> str:
     return ", ".join(paths[:_MOST_LISTED]) + more
 
 
-def _likeliest_first(compiled: CompiledModel, paths: Collection[str]) -> list[str]:
+def likeliest_first(compiled: CompiledModel, paths: Collection[str]) -> list[str]:
     """A feed is seldom the mistake, and a unit's pressure seldom is."""
     streams = compiled.model.streams
 
@@ -39,7 +39,7 @@ def require_square(compiled: CompiledModel, paths: tuple[str, ...], written: Col
     found = structure(compiled.problem(paths))
     sentences = []
     if found.excess:
-        surplus = _likeliest_first(compiled, [paths[i] for i in found.surplus_held])
+        surplus = likeliest_first(compiled, [paths[i] for i in found.surplus_held])
         own, defaults = [p for p in surplus if p in written], [p for p in surplus if p not in written]
         remedies = [f"Drop {found.excess} of: {_listed(own)}."] if own else []
         if defaults:
@@ -50,7 +50,7 @@ def require_square(compiled: CompiledModel, paths: tuple[str, ...], written: Col
             remedies.append("In a closed loop, the losses set the pump's rise.")
         sentences.append(f"{_count(found.excess)} too many. {' '.join(remedies)}")
     if found.missing:
-        candidates = _candidates(compiled, found.loose_columns, paths)
+        candidates = paths_to_add(compiled, found.loose_columns, paths)
         sentences.append(f"{_count(found.missing)} too few. Add {found.missing} of: {_listed(candidates)}.")
         if unlisted := _unlisted_component_flows(compiled, paths):
             sentences[-1] += f" A component's flow that is left out is solved for, so give 0 for: {_listed(unlisted)}."
@@ -69,7 +69,7 @@ def _unlisted_component_flows(compiled: CompiledModel, held: Collection[str]) ->
     return unlisted
 
 
-def _candidates(compiled: CompiledModel, loose: Indices, held: Collection[str]) -> list[str]:
+def paths_to_add(compiled: CompiledModel, loose: Indices, held: Collection[str]) -> list[str]:
     """Paths that depend on the undetermined variables, from upstream down: those are the likeliest to be missing."""
     model = compiled.model
     order = [name for name, state in model.streams.items() if state.is_feed]
@@ -97,7 +97,7 @@ def _is_a_cost(path: str) -> bool:
 def not_independent(compiled: CompiledModel, paths: list[str]) -> InputError:
     return InputError(
         f"these specifications are not independent, because the balances tie them together: "
-        f"{_listed(_likeliest_first(compiled, paths))}. Replace one of them with another kind of specification."
+        f"{_listed(likeliest_first(compiled, paths))}. Replace one of them with another kind of specification."
     )
 
 

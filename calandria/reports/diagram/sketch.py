@@ -149,5 +149,7 @@ def sketch(layout: Layout, value_rows: int = 0) -> tuple[list[Item], dict[str, L
             lines[link] = Line(host, name)
             ports[host].append(Port(End(link, False), "link", words, depth))
             ports[name].append(Port(End(link, True), "link", ()))
-    items = [Item(name, layout.types[name], shape, tuple(ports[name]), parts) for name, (shape, parts) in symbols.items()]
+    items = [
+        Item(name, layout.types[name], shape, tuple(ports[name]), parts) for name, (shape, parts) in symbols.items()
+    ]
     return items, lines

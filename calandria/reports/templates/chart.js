@@ -1,7 +1,7 @@
 // Line charts as SVG, quick enough to follow a slider. A sweep's page and the workbench both use them.
 
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a4c93", "#7f7f7f"];
-const WIDTH = 340, HEIGHT = 190, LEFT = 54, RIGHT = 12, TOP = 8, BOTTOM = 36;
+const WIDTH = 340, HEIGHT = 190, LEFT = 54, RIGHT = 20, TOP = 8, BOTTOM = 36;
 const MOST_MARKERS = 30;
 
 /** Make an element. Children that are strings become text, so a user's words are never read as markup. */
@@ -22,7 +22,8 @@ export function readable(value, digits = 5) {
   return whole.replace(/\B(?=(\d{3})+$)/g, ",") + (decimals ? `.${decimals}` : "");
 }
 
-function add(parent, tag, attributes, text = "") {
+/** Add a shape to a drawing. */
+export function addShape(parent, tag, attributes, text = "") {
   const shape = document.createElementNS("http://www.w3.org/2000/svg", tag);
   for (const [name, value] of Object.entries(attributes)) shape.setAttribute(name, value);
   shape.textContent = text;
@@ -35,16 +36,18 @@ export function roundStep(size) {
   return power * [1, 2, 5, 10].find((factor) => factor * power >= size * (1 - 1e-9));
 }
 
-/** An axis that covers the values between round numbers, and runs from one pixel to another. */
-function axis(values, from, to) {
+/** An axis that covers the values, and runs from one pixel to another. Unless it is tight, it ends at round numbers. */
+function axis(values, from, to, isTight = false) {
   let low = values.reduce((a, b) => Math.min(a, b)), high = values.reduce((a, b) => Math.max(a, b));
   if (high - low <= 1e-7 * Math.abs(high)) {
     const margin = 0.01 * Math.abs(high) || 1;
     [low, high] = [low - margin, high + margin];
   }
-  const step = roundStep((high - low) / 5), first = Math.floor(low / step + 1e-6), last = Math.ceil(high / step - 1e-6);
+  const step = Math.max(roundStep((high - low) / (isTight ? 7 : 5)), values.every(Number.isInteger) && high - low >= 1 ? 1 : 0);
+  if (!isTight) [low, high] = [Math.floor(low / step + 1e-6) * step, Math.ceil(high / step - 1e-6) * step];
+  const first = Math.ceil(low / step - 1e-6), last = Math.floor(high / step + 1e-6);
   const ticks = Array.from({ length: last - first + 1 }, (_, k) => (first + k) * step);
-  return { ticks, at: (value) => +(from + ((to - from) * (value / step - first)) / (last - first)).toFixed(1) };
+  return { ticks, at: (value) => +(from + ((to - from) * (value - low)) / (high - low)).toFixed(1) };
 }
 
 function tickText(value) {
@@ -59,17 +62,17 @@ export function chart({ title, xLabel, lines, marker, cover = [] }) {
   const figure = element("figure", { className: "chart" }, element("figcaption", {}, title));
   const known = lines.flatMap((line) => line.points).filter(([x, y]) => x !== null && y !== null);
   if (!known.length) return figure;
-  const across = axis(known.map(([x]) => x), LEFT, WIDTH - RIGHT);
+  const across = axis(known.map(([x]) => x), LEFT, WIDTH - RIGHT, true);
   const up = axis([...known.map(([, y]) => y), ...cover], HEIGHT - BOTTOM, TOP);
-  const svg = add(figure, "svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": title, "font-size": 11 });
-  const text = (words, x, y, anchor) => add(svg, "text", { x, y, "text-anchor": anchor, fill: "#52606d" }, words);
+  const svg = addShape(figure, "svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": title, "font-size": 11 });
+  const text = (words, x, y, anchor) => addShape(svg, "text", { x, y, "text-anchor": anchor, fill: "#52606d" }, words);
   for (const tick of up.ticks) {
-    add(svg, "path", { d: `M${LEFT} ${up.at(tick)}H${WIDTH - RIGHT}`, stroke: "#e4e7eb" });
+    addShape(svg, "path", { d: `M${LEFT} ${up.at(tick)}H${WIDTH - RIGHT}`, stroke: "#e4e7eb" });
     text(tickText(tick), LEFT - 5, up.at(tick) + 4, "end");
   }
   for (const tick of across.ticks) {
-    add(svg, "path", { d: `M${across.at(tick)} ${TOP}V${HEIGHT - BOTTOM}`, stroke: "#e4e7eb" });
-    text(tickText(tick), across.at(tick), HEIGHT - BOTTOM + 14, tick === across.ticks.at(-1) ? "end" : "middle");
+    addShape(svg, "path", { d: `M${across.at(tick)} ${TOP}V${HEIGHT - BOTTOM}`, stroke: "#e4e7eb" });
+    text(tickText(tick), across.at(tick), HEIGHT - BOTTOM + 14, "middle");
   }
   text(xLabel, (LEFT + WIDTH - RIGHT) / 2, HEIGHT - 5, "middle");
   const legend = [];
@@ -78,9 +81,9 @@ export function chart({ title, xLabel, lines, marker, cover = [] }) {
     const steps = points.map(([x, y], k) =>
       y === null ? "" : `${k && points[k - 1][1] !== null ? "L" : "M"}${across.at(x)} ${up.at(y)}`,
     );
-    add(svg, "path", { d: steps.join(""), fill: "none", stroke: colour, "stroke-width": faint ? 1 : 1.8, class: "line" });
+    addShape(svg, "path", { d: steps.join(""), fill: "none", stroke: colour, "stroke-width": faint ? 1 : 1.8, class: "line" });
     for (const [x, y] of faint || points.length > MOST_MARKERS ? [] : points) {
-      if (y !== null) add(svg, "circle", { cx: across.at(x), cy: up.at(y), r: 2.2, fill: colour });
+      if (y !== null) addShape(svg, "circle", { cx: across.at(x), cy: up.at(y), r: 2.2, fill: colour });
     }
     if (name) {
       const key = element("b", {}, "━ ");
@@ -90,7 +93,7 @@ export function chart({ title, xLabel, lines, marker, cover = [] }) {
   }
   if (marker && marker[1] !== null) {
     const ring = { cx: across.at(marker[0]), cy: up.at(marker[1]), r: 5.5, fill: "none", "stroke-width": 2 };
-    add(svg, "circle", { ...ring, stroke: COLOURS[1] });
+    addShape(svg, "circle", { ...ring, stroke: COLOURS[1] });
   }
   if (legend.length > 1) figure.append(element("p", { className: "legend" }, legend));
   return figure;

@@ -1,0 +1,131 @@
+"""The case that is being typed. While only its values change, its model is kept and is solved warm."""
+
+import math
+import pickle
+from dataclasses import replace
+
+from calandria.core.measures import SI, unit_of
+from calandria.core.messages import in_units
+from calandria.core.names import canonical, match
+from calandria.core.written import Table
+from calandria.flowsheets.case.case import Case
+from calandria.flowsheets.case.definitions import PARAMETERS
+from calandria.flowsheets.case.reading import parse_tables
+from calandria.flowsheets.model.case_units import OPERATING_TIME
+from calandria.flowsheets.optimisation.decisions import listed_decisions, ranged_decisions
+from calandria.flowsheets.solving.explanations import likeliest_first, paths_to_add
+from calandria.flowsheets.workspace import Workspace
+from calandria.reports.diagram import blank_diagram
+from calandria.solver.diagnosis import structure
+from calandria.solver.newton import DEFAULT_TIME_LIMIT
+from calandria.workbench.jobs.channel import Channel, StoppableClock
+from calandria.workbench.jobs.outline import Outline, written_values
+from calandria.workbench.lines import Lines
+from calandria.workbench.messages import Answer, Content, Solve
+
+_MOST_CANDIDATES = 40
+
+
+def start_decisions(workspace: Workspace) -> list[str]:
+    """Put each decision that the case leaves to the optimiser in the middle of its range, and return their paths."""
+    if (goal := workspace.case.goal) is None:
+        return []
+    listed, started = listed_decisions(workspace, goal, ()), []
+    for path, choices in listed.items():
+        is_option = workspace.is_option(path)
+        if workspace.case.option(path) is None if is_option else not match(path, workspace.case.values):
+            workspace.change({path: choices[len(choices) // 2]}, defer=True, pin=False)
+            started.append(path)
+    ranged = ranged_decisions(workspace, goal, [canonical(path) for path in listed])
+    for path, (low, high) in (ranged.continuous | ranged.whole).items():
+        if not (path in workspace.case.values or path in workspace.model.defaults or workspace.is_option(path)):
+            middle = (low + high) / 2
+            workspace.change({path: SI(math.floor(middle) if path in ranged.whole else middle)}, pin=False)
+            started.append(path)
+    return started
+
+
+def _changed_values(old: Case, new: Case) -> Table | None:
+    """The values that differ between two readings of the text, or None if the new one needs another model.
+
+    Naming a path can add equations to a unit, so the two must name the same paths.
+    """
+
+    def shape(case: Case) -> str:
+        units = {name: unit_of(value) for name, value in case.definitions.get(PARAMETERS, {}).items()}
+        definitions = case.definitions | {PARAMETERS: units}
+        year = case.values.get(match(OPERATING_TIME, case.values) or "")
+        # As texts, an option of 1 differs from one of 1.0 or true, and the order of the units counts.
+        rest = replace(case, title="", description="", values={}, expect={}, definitions=definitions)
+        return repr([rest, sorted(case.values), year])
+
+    if shape(old) != shape(new):
+        return None
+    before = written_values(old)
+    return {path: value for path, value in written_values(new).items() if repr(value) != repr(before[path])}
+
+
+class LiveCase:
+    def __init__(self) -> None:
+        self._built: tuple[Case, Workspace] | None = None
+        """The case as it was last read, and its model. A text that cannot be built leaves these as they were."""
+        self._started: list[str] = []
+        self._outlines: dict[str, Outline] = {}
+        self._counts: dict[tuple[str, ...], Content] = {}
+
+    def _follow(self, case: Case, clock: StoppableClock, channel: Channel) -> Workspace:
+        if self._built and (changed := _changed_values(self._built[0], case)) is not None:
+            workspace = self._built[1]
+            workspace.rewrite_values(changed)
+            for kept in (workspace.case, workspace.layout.case):
+                kept.title, kept.description = case.title, case.description
+        else:
+            channel.send({"progress": "Building the model"})
+            workspace = Workspace(case.copy())
+            with workspace.timed_by(clock):
+                started = start_decisions(workspace)
+                _ = workspace.model
+            self._started, self._outlines, self._counts = started, {}, {}
+        self._built = case, workspace
+        return workspace
+
+    def _count_specifications(self, workspace: Workspace) -> Content:
+        """How many specifications are missing and how many are in excess, with the paths that could put each right."""
+        held, compiled = tuple(workspace.specifications().held), workspace.simulator.compiled
+        if held not in self._counts:
+            found = structure(compiled.problem(held))
+            to_add = paths_to_add(compiled, found.loose_columns, held) if found.missing else []
+            to_free = likeliest_first(compiled, [held[place] for place in found.surplus_held])
+            to_free.sort(key=lambda path: path not in workspace.case.values)
+            self._counts[held] = {
+                "missing": found.missing,
+                "excess": found.excess,
+                "defaults": [path for path in held if path in workspace.model.defaults],
+                "toAdd": to_add[:_MOST_CANDIDATES],
+                "toFree": to_free[:_MOST_CANDIDATES],
+            }
+        return self._counts[held]
+
+    def solve(self, request: Solve, channel: Channel) -> Answer:
+        """The forms, the count and the diagram go first, so that the page has them even if there is no solution."""
+        clock, system, lines = StoppableClock(DEFAULT_TIME_LIMIT, channel), request.system, Lines(request.text)
+        tables = parse_tables(request.text, "the text")
+        workspace = self._follow(Case.read(tables), clock, channel)
+        if system not in self._outlines:
+            self._outlines[system] = Outline(workspace, system)
+        outline = self._outlines[system]
+        is_new = outline.name != request.outline
+        posed: Content = {"given": outline.given(), "lines": outline.lines(lines), "started": self._started}
+        channel.send(posed | {"outline": outline.content} if is_new else posed)
+        with workspace.timed_by(clock):
+            channel.send({"specifications": self._count_specifications(workspace)})
+        if is_new:
+            channel.send({"blankDiagram": blank_diagram(workspace.layout).svg})
+        result = workspace.result(workspace.solve(clock))
+        content: Content = {
+            "status": result.status,
+            "values": outline.values(result),
+            "diagram": result.diagram(units=system).svg,
+            "warnings": [{"message": in_units(w, system), "line": lines.of_message(w)} for w in result.warnings],
+        }
+        return Answer(content, pickle.dumps(result))
