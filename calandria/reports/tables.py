@@ -75,9 +75,9 @@ def streams(result: Result, system: str) -> Table:
     return Table("Streams", ["quantity", "unit", *frame.columns], rows)
 
 
-def _enthalpy_row(result: Result, names: Sequence[str], system: str) -> list[Cell]:
-    unit, paths = kinds.SPECIFIC_ENERGY.unit(system), [f"{name}.specific_enthalpy" for name in names]
-    return ["specific_enthalpy", unit, *(result.get(path, unit) if path in result else math.nan for path in paths)]
+def _stream_row(result: Result, names: Sequence[str], quantity: str, kind: Kind, system: str) -> list[Cell]:
+    unit, paths = kind.unit(system), [f"{name}.{quantity}" for name in names]
+    return [quantity, unit, *(result.get(path, unit) if path in result else math.nan for path in paths)]
 
 
 def streams_by_fluid(result: Result, system: str, room: int) -> Iterator[Table]:
@@ -95,7 +95,10 @@ def streams_by_fluid(result: Result, system: str, room: int) -> Iterator[Table]:
         ]
         if not any("enthalpy" in row[0] and any(map(text_of, row[2:])) for row in rows):
             after_flows = max((k + 1 for k, row in enumerate(rows) if row[0] == "mass_flow"), default=len(rows))
-            rows.insert(after_flows, _enthalpy_row(result, names, system))
+            rows.insert(after_flows, _stream_row(result, names, "specific_enthalpy", kinds.SPECIFIC_ENERGY, system))
+        if layered := [name for name in names if result.values.get(f"{name}.heavy_liquid_fraction", 0) > 0]:
+            layers = [q for q in result.under(layered[0]) if q.startswith(("light_liquid_", "heavy_liquid_"))]
+            rows += [_stream_row(result, names, quantity, kinds.FRACTION, system) for quantity in layers]
         title = f"Streams of {fluid}" if len(members) > 1 else "Streams"
         yield from Table(title, ["", "", *names], rows).in_parts(2, room)
 

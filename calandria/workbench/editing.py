@@ -16,10 +16,10 @@ from calandria.core.options import Options
 from calandria.core.sizes import flatten
 from calandria.core.written import Written, read_value
 
-_SECTIONS = ("fluids", "economics", "exergy", "parameters", "formulas", "equations")
+_SECTIONS = ("fluids", "reactions", "economics", "exergy", "parameters", "formulas", "equations")
 """The tables whose own name starts the paths of their entries."""
 _DEFINING_KEY = {"parameters": "start", "formulas": "formula", "equations": "equation"}
-_NAMED_TABLES = ("fluids", "streams", "units")
+_NAMED_TABLES = ("fluids", "reactions", "streams", "units")
 _COMPOSITIONS = ("mole-fraction", "mass-fraction")
 
 
@@ -61,7 +61,7 @@ def _keys_of(document: Mapping[str, Written], path: str) -> list[str]:
 
 
 def _descend(holder: Written, keys: list[str]) -> tuple[Written, str | int | None, list[str]]:
-    """Follow the keys as far as the text has them. Returns the last holder, its key for the entry, and the keys left."""
+    """Follow the keys as far as the text has them. Returns the last holder, the entry's key, and the keys left."""
     while True:
         key: str | int | None = None
         used = 1
@@ -80,7 +80,7 @@ def _descend(holder: Written, keys: list[str]) -> tuple[Written, str | int | Non
 
 
 def _lift_ending(holder: Written) -> list[Item]:
-    """Take off the blank lines and comments that end a table. They introduce the next one, so must stay in front of it."""
+    """Take off the blank lines and comments that end a table. They introduce the next, so must stay in front of it."""
     container = holder.value if isinstance(holder, Table) else holder
     if not isinstance(container, Container):
         return []

@@ -15,7 +15,7 @@ Content = dict[str, object]
 
 
 class FromPage(Options):
-    page: str = Field("", max_length=40)
+    page: str = Field(default="", max_length=40)
     """Tells the browser's tabs apart, since each has its own last result."""
     system: Literal["si", "metric", "us"] = "metric"
 

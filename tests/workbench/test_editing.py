@@ -102,7 +102,7 @@ def test_an_edit_never_moves_another_value():
     assert tomllib.loads(text)["units"]["a"] == {"duty": 1, "area": 2}
 
 
-@pytest.mark.parametrize("name", ["salt-plant", "formulas", "heat-recovery"])
+@pytest.mark.parametrize("name", ["salt-plant", "deisobutaniser-plant", "heat-recovery"])
 def test_an_example_keeps_every_line_when_it_is_added_to(name):
     text = examples()[name].read_text(encoding="utf-8")
     owners = [*tomllib.loads(text)["units"]][:4]

@@ -9,7 +9,7 @@ import tomllib
 from contextlib import suppress
 from pathlib import Path
 
-import httpx
+import httpx2
 import openpyxl
 import pytest
 from browsing import NoBrowserError, headless_browser, new_page, served
@@ -33,10 +33,10 @@ pressure = "1 bar"
 [units.heater]
 type = "heater"
 inlet = "cold"
-outlet = "<img src=x> hot"
+outlet = "<img> hot"
 temperature = "60 degC"
 """
-HOT = "<img src=x> hot"
+HOT = "<img> hot"
 
 
 @pytest.fixture(scope="module")
@@ -54,7 +54,7 @@ def server(folder):
 @pytest.fixture
 def api(server):
     root, _, token = server[1].partition("?token=")
-    with httpx.Client(base_url=f"{root}{token}/api/", timeout=240, trust_env=False) as client:
+    with httpx2.Client(base_url=f"{root}{token}/api/", timeout=240, trust_env=False) as client:
         yield client
 
 
@@ -71,7 +71,7 @@ def value(news, path):
 
 def test_the_first_line_is_the_address(server):
     assert server[1].startswith("http://127.0.0.1:")
-    assert "<title>Calandria</title>" in httpx.get(server[1], trust_env=False).text
+    assert "<title>Calandria</title>" in httpx2.get(server[1], trust_env=False).text
 
 
 def test_a_new_value_keeps_the_model_and_a_new_path_does_not(api):
@@ -104,6 +104,23 @@ def test_a_parameter_moves_warm_and_a_composition_is_checked_as_a_file_would_be(
     )
     refused = run(api, "solve", text.replace("benzene = 0.5", "benzene = 0.6"))
     assert ("sum to 1.1" in refused["message"], refused["line"]) == (True, 9)
+
+
+def test_the_forms_follow_a_model_that_grows_a_second_liquid(api):
+    text = """
+        fluids.wet = { model = "nrtl", components = ["water", "1-butanol"] }
+        [streams.feed]
+        fluid = "wet"
+        molar_flow = "1 mol/s"
+        temperature = "25 degC"
+        pressure = "1 bar"
+        mole_fraction = { water = 0.8 }
+    """
+    news = run(api, "solve", text)
+    assert len(news["values"]) == sum(len(owner["quantities"]) for owner in news["outline"]["owners"])
+    assert 0 < value(news, "feed.heavy_liquid_fraction") < 1
+    rows = {row[0]: row[2] for row in api.get("tables").json()["tables"][0]["rows"]}
+    assert float(rows["light_liquid_mole_fraction.water"]) < 0.8 < float(rows["heavy_liquid_mole_fraction.water"])
 
 
 def test_specifications_are_counted_with_their_candidates(api):
@@ -142,20 +159,21 @@ def test_a_solve_that_never_ends_is_killed_and_the_last_result_stays(api, server
         for worker in frozen:
             with suppress(ProcessLookupError):
                 os.kill(worker, signal.SIGCONT)
-    assert len(set(frozen) - set(workers_of(server[0]))) == 1
     assert "temperature,°C,20.0,60.0" in api.get("download", params={"extension": "csv"}).text
     assert run(api, "solve", CASE)["status"] == "solved"
+    assert len(set(frozen) - set(workers_of(server[0]))) == 1
 
 
 def test_a_stopped_sweep_keeps_its_points(api):
-    request = {"text": CASE, "vary": {"cold.mass_flow": "1:2 kg/s:500000"}, "of": ["heater.duty"]}
+    vary = {"cold.mass_flow": "1:2 kg/s:400", "cold.pressure": "1:2 bar:400"}
+    request = {"text": CASE, "vary": vary, "of": ["heater.duty"]}
     with api.stream("POST", "sweep", json=request) as sweep:
         news = map(json.loads, sweep.iter_lines())
-        assert next(news)["progress"].endswith("of 500,000 points")
+        assert next(news)["progress"].endswith("of 160,000 points")
         api.post("stop", json={"study": True})
         assert list(news)[-1]["status"] == "stopped"
     rows = api.get("download", params={"source": "sweep", "extension": "csv"}).text.splitlines()
-    assert float(rows[1].split(",")[2]) == pytest.approx(DUTY, abs=0.02)
+    assert float(rows[1].split(",")[3]) == pytest.approx(DUTY, abs=0.02)
 
 
 # In the browser.

@@ -12,6 +12,7 @@ from calandria.flowsheets.case.case import ECONOMICS, EXERGY
 from calandria.flowsheets.case.definitions import SECTIONS
 from calandria.flowsheets.model.exergy import Exergy
 from calandria.properties.fluid import FLUIDS
+from calandria.properties.reactions.options import ReactionOptions
 from calandria.reports.diagram.symbols import symbol
 from calandria.reports.reference import FORMULA_REFERENCE, by_family, first_sentence, option_rows, quantity_rows
 from calandria.unit_models.framework.connections import port_facts
@@ -70,5 +71,6 @@ def catalogue() -> Content:
         "families": {title: list(members) for title, members in by_family(UNITS.all_with_aliases()).items()},
         "unit": {name: _unit(unit) for name, unit in UNITS.all_with_aliases().items()},
         "stream": {name: _entry(fluid, fluid.State.QUANTITIES) for name, fluid in FLUIDS.all().items()},
+        "reaction": {"summary": "A chemical reaction, for reactors to name", "options": _options(ReactionOptions)},
         "section": sections | dict.fromkeys(SECTIONS, formulas),
     }

@@ -13,6 +13,7 @@ from calandria.flowsheets.case.definitions import PARAMETERS
 from calandria.flowsheets.case.reading import parse_tables
 from calandria.flowsheets.model.case_units import OPERATING_TIME
 from calandria.flowsheets.optimisation.decisions import listed_decisions, ranged_decisions
+from calandria.flowsheets.results.layout import Layout
 from calandria.flowsheets.solving.explanations import likeliest_first, paths_to_add
 from calandria.flowsheets.workspace import Workspace
 from calandria.reports.diagram import blank_diagram
@@ -70,6 +71,8 @@ class LiveCase:
         self._built: tuple[Case, Workspace] | None = None
         """The case as it was last read, and its model. A text that cannot be built leaves these as they were."""
         self._started: list[str] = []
+        self._layout: Layout | None = None
+        """That of the model which the outlines and the counts describe."""
         self._outlines: dict[str, Outline] = {}
         self._counts: dict[tuple[str, ...], Content] = {}
 
@@ -85,7 +88,7 @@ class LiveCase:
             with workspace.timed_by(clock):
                 started = start_decisions(workspace)
                 _ = workspace.model
-            self._started, self._outlines, self._counts = started, {}, {}
+            self._started = started
         self._built = case, workspace
         return workspace
 
@@ -106,22 +109,29 @@ class LiveCase:
             }
         return self._counts[held]
 
-    def solve(self, request: Solve, channel: Channel) -> Answer:
-        """The forms, the count and the diagram go first, so that the page has them even if there is no solution."""
-        clock, system, lines = StoppableClock(DEFAULT_TIME_LIMIT, channel), request.system, Lines(request.text)
-        tables = parse_tables(request.text, "the text")
-        workspace = self._follow(Case.read(tables), clock, channel)
-        if system not in self._outlines:
-            self._outlines[system] = Outline(workspace, system)
-        outline = self._outlines[system]
+    def _send_forms(self, workspace: Workspace, request: Solve, lines: Lines, channel: Channel) -> Outline:
+        """Send the forms, the count and the diagram, which the page can show even if there is no solution."""
+        if self._layout is not workspace.layout:
+            self._layout, self._outlines, self._counts = workspace.layout, {}, {}
+        if request.system not in self._outlines:
+            self._outlines[request.system] = Outline(workspace, request.system)
+        outline = self._outlines[request.system]
         is_new = outline.name != request.outline
-        posed: Content = {"given": outline.given(), "lines": outline.lines(lines), "started": self._started}
-        channel.send(posed | {"outline": outline.content} if is_new else posed)
-        with workspace.timed_by(clock):
-            channel.send({"specifications": self._count_specifications(workspace)})
+        forms: Content = {"given": outline.given(), "lines": outline.lines(lines), "started": self._started}
+        channel.send(forms | {"outline": outline.content} if is_new else forms)
+        channel.send({"specifications": self._count_specifications(workspace)})
         if is_new:
             channel.send({"blankDiagram": blank_diagram(workspace.layout).svg})
+        return outline
+
+    def solve(self, request: Solve, channel: Channel) -> Answer:
+        clock, system, lines = StoppableClock(DEFAULT_TIME_LIMIT, channel), request.system, Lines(request.text)
+        workspace = self._follow(Case.read(parse_tables(request.text, "the text")), clock, channel)
+        with workspace.timed_by(clock):
+            outline = self._send_forms(workspace, request, lines, channel)
         result = workspace.result(workspace.solve(clock))
+        if self._layout is not workspace.layout:  # The solve has built a larger model, as it does for a second liquid.
+            outline = self._send_forms(workspace, request, lines, channel)
         content: Content = {
             "status": result.status,
             "values": outline.values(result),

@@ -81,6 +81,7 @@ class Outline:
             "name": self.name,
             "owners": owners,
             "fluids": list(layout.case.fluids),
+            "reactions": list(layout.case.reactions),
             "goal": goal and _all_as_typed(goal.model_dump(exclude_none=True)),
         }
 

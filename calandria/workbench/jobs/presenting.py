@@ -37,7 +37,7 @@ def _tables(result: Result, system: str) -> list[Content]:
     found = [*tables.streams_by_fluid(result, system, _ROOM), equipment_list(result, system)]
     found += [*formula_tables(result, system), *exergy_tables(result, system)]
     found += [table for unit in layout.types for table in tray_tables(result, unit, system, _ROOM)]
-    return [table_content(table) for table in (*found, tables.components(result)) if table.rows]
+    return [table_content(table) for table in (*found, tables.components(result), tables.pairs(result)) if table.rows]
 
 
 def _plots(result: Result, owner: str, system: str) -> list[Content]:

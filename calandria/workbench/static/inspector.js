@@ -17,6 +17,7 @@ function listOwners() {
   };
   byId("owner").replaceChildren(...Object.entries(GROUPS).flatMap(group));
   suggest("unit-names", owners.filter((owner) => owner.role === "unit").map((owner) => owner.name));
+  suggest("reaction-names", state.outline?.reactions ?? []);
   if (owners.length && !ownerNamed(state.selected)) set({ selected: owners[0].name });
 }
 

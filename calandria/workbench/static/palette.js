@@ -1,4 +1,4 @@
-// Adds a unit, a feed or a fluid. Its form is made from what the type declares.
+// Adds a unit, a feed, a fluid or a reaction. Its form is made from what the type declares.
 
 import { addShape } from "./chart.js";
 import { button, byId, choice, element, note, notify, searchable } from "./dom.js";
@@ -21,6 +21,8 @@ function frame(svg) {
   const { x, y, width, height } = svg.getBBox();
   svg.setAttribute("viewBox", `${x - 3} ${y - 3} ${width + 6} ${height + 6}`);
 }
+
+const otherNames = () => [...(state.outline?.fluids ?? []), ...(state.outline?.reactions ?? [])];
 
 function unusedName(stem, taken) {
   for (let count = 1; ; count++) {
@@ -112,7 +114,7 @@ function showForm(title, summary, name, entries, submit) {
   form.onsubmit = (event) => {
     event.preventDefault();
     const chosen = name.value.trim();
-    if (ownerNamed(chosen) || state.outline?.fluids.includes(chosen)) {
+    if (ownerNamed(chosen) || otherNames().includes(chosen)) {
       name.setCustomValidity("The case has that name already.");
       return name.reportValidity();
     }
@@ -123,9 +125,9 @@ function showForm(title, summary, name, entries, submit) {
   name.select();
 }
 
-/** The form for a unit, which is in `units` under its `type`, or for a fluid, which is in `fluids` under its `model`. */
+/** The form for a unit, a fluid or a reaction. The first two name their type under `typeKey`. */
 function showTypeForm(section, typeKey, type, declared) {
-  const taken = [...(state.outline?.fluids ?? [])], unitName = unusedName(type.replaceAll("-", "_"), taken);
+  const taken = otherNames(), unitName = unusedName(type.replaceAll("-", "_"), taken);
   const loose = (state.outline?.owners ?? []).filter((owner) => owner.role === "stream" && !owner.target).map((owner) => owner.name);
   const isNear = (name) => name === state.selected || ownerNamed(name).source === state.selected;
   const context = { taken, unitName, loose: loose.sort((a, b) => isNear(b) - isNear(a)) };
@@ -134,7 +136,8 @@ function showTypeForm(section, typeKey, type, declared) {
   showForm(section === "fluids" ? `${type} fluid` : type, declared.summary, nameField(unitName), entries, (name) => {
     const joined = [], keys = entries.map(({ option, read }) => ({ within: [section, name], path: option.key, ...read(name, joined) }));
     const feeds = joined.filter((end) => end.fluid).map((end) => ({ within: ["streams", end.stream], path: "fluid", value: end.fluid }));
-    return [...feeds, { within: [section, name], path: typeKey, value: type }, ...keys.filter((key) => key.value !== null)];
+    const typing = typeKey ? [{ within: [section, name], path: typeKey, value: type }] : [];
+    return [...feeds, ...typing, ...keys.filter((key) => key.value !== null)];
   });
 }
 
@@ -148,12 +151,15 @@ function showFeedForm() {
 
 export function openPalette() {
   if (!state.catalogue) return notify("the models are still loading; try again in a moment");
-  const { families, unit: units, stream: fluids } = state.catalogue;
+  const { families, unit: units, stream: fluids, reaction } = state.catalogue;
   const unit = (type) => choice(type, units[type].summary, () => showTypeForm("units", "type", type, units[type]), picture(units[type].symbol));
   const fluid = (model) => choice(model, fluids[model].summary, () => showTypeForm("fluids", "model", model, fluids[model]));
   form.replaceChildren(note("Choose what to add. It is written into the text, and the count then says what it needs."));
   showChoices([
-    ["Streams", [choice("feed", "A stream that enters the plant", showFeedForm)]],
+    ["Feeds and reactions", [
+      choice("feed", "A stream that enters the plant", showFeedForm),
+      choice("reaction", reaction.summary, () => showTypeForm("reactions", "", "reaction", reaction)),
+    ]],
     ...Object.entries(families).map(([title, types]) => [title, types.map(unit)]),
     ["Fluids", Object.keys(fluids).map(fluid)],
   ]);

@@ -91,6 +91,7 @@ export function optionField(option, value = "") {
   if (!option.choices.length) {
     const field = element("input", { ...properties, value, placeholder: option.default, spellcheck: false });
     if (option.shape === "text" && !option.port) field.setAttribute("list", "unit-names");
+    if (option.key === "reactions") field.setAttribute("list", "reaction-names");
     return field;
   }
   const words = [...new Set(["", ...option.choices, value])];
