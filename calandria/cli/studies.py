@@ -161,7 +161,7 @@ def _run_study(
     def open_and_work() -> "Study":
         return work(shared.open_plant(options["case"], options["settings"], options["freed"]))
 
-    return _run(open_and_work, options, reads, has_own_progress)
+    return _run(open_and_work, options, reads, has_own_progress, has_page)
 
 
 def _run(
@@ -169,6 +169,7 @@ def _run(
     options: _StudyOptions,
     reads: Sequence[str | None] = (),
     has_own_progress: bool = False,
+    has_page: bool = False,
 ) -> int:
     out, plot, system = options["out"], options["plot"], options["system"]
     _check_files(out, plot, reads, has_page)
