@@ -19,6 +19,13 @@ from calandria.properties.mixture.activity.gases.cautions import advice_on_gases
 WrittenGroups = Annotated[dict[str | int, Annotated[float, Field(gt=0, le=1e4)]], Field(min_length=1)]
 """A molecule as the user writes it: the count of each subgroup, by its name or its number."""
 
+_ADDED: dict[str, dict[int, float]] = {
+    "75-52-5": {54: 1},  # nitromethane
+    "79-24-3": {1: 1, 55: 1},  # nitroethane
+    "56-81-5": {2: 2, 3: 1, 14: 2, 81: 1},  # glycerol, in Dortmund's numbers
+}
+"""Common solvents that the Dortmund Data Bank's list lacks for one version or both."""
+
 
 class Subgroup(NamedTuple):
     name: str
@@ -55,6 +62,7 @@ class GroupTable:
         found = unifac.UNIFAC_group_assignment_DDBST(
             component.cas, "MODIFIED_UNIFAC" if self._is_dortmund else "UNIFAC"
         )
+        found = found or _ADDED.get(component.cas, {})
         return found if found.keys() <= self.subgroups.keys() else {}
 
     def _number(self, written: str | int) -> int:
