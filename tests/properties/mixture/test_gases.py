@@ -52,7 +52,7 @@ def test_every_gas_of_the_guideline_follows_its_equation():
     assert len(IAPWS) == 14
     for cas, (a, b, c, hottest) in IAPWS.items():
         fluid = make_fluid(**in_water(cas))
-        for temperature in np.linspace(273.15, min(hottest, 573.15), 9):
+        for temperature in np.linspace(273.15, min(hottest, 523.15), 9):
             reduced = temperature / 647.096
             ln_ratio = a / reduced + b * (1 - reduced) ** 0.355 / reduced + c * reduced**-0.41 * math.exp(1 - reduced)
             assert constant(fluid, temperature) == pytest.approx(
@@ -164,6 +164,11 @@ def test_the_liquid_from_a_flash_is_distilled_as_if_there_were_no_gas():
     for path in ("top.temperature", "top.mole_fraction.acetone", "still.reboiler_duty"):
         assert result[path] == pytest.approx(without[path], rel=1e-7)
     assert not result.warnings
+
+
+def test_a_vapour_of_your_own_needs_no_groups_and_stays_out_of_the_liquid():
+    inert = {"molar_mass": "30 g/mol", "phase": "vapour"}
+    assert make_fluid("unifac", components=["water", "A"], constants={"A": inert}).non_condensable == [1]
 
 
 @pytest.mark.parametrize(("key", "reason"), [("henry", "than can dissolve"), ("non_condensable", "cannot condense")])

@@ -70,7 +70,7 @@ def _of_unlisted_gas(gases: Gases, place: int, liquid: Phase) -> Iterator[tuple[
     """A component counts as a gas in a far heavier liquid, if that is polar or is above its critical point."""
     component, critical = gases.data[place], gases.data[place].critical_temperature
     heavier = [liquid.mole_fraction[i] for i in gases.solvents if gases.data[i].critical_temperature > 1.5 * critical]
-    if critical < _HOTTEST_GAS and heavier:
+    if critical < _HOTTEST_GAS and heavier and not component.only_phase:
         message = (
             f"{component.name} is a gas at {{value}}, and its solubility from a vapour pressure may be far off. "
             f'List it in the fluid as henry = ["{component.name}"], or as non_condensable, or use peng-robinson'

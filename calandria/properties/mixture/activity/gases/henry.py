@@ -16,7 +16,7 @@ from calandria.core.publisher import shared
 from calandria.core.written import Written
 
 _ROOM = 298.15
-_DEGREE = 7  # This follows the IAPWS equations to 0.02 %.
+_DEGREE = 7  # This follows the IAPWS equations to 0.1 %.
 
 
 @dataclass(frozen=True)

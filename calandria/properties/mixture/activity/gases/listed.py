@@ -40,6 +40,7 @@ class Gases:
             self.non_condensable = sorted(set(map(self._place, options.non_condensable)))
         if both := [self._names[i] for i in self.dissolved if i in self.non_condensable]:
             raise InputError(f"'{both[0]}' is in both henry and non_condensable; list it in only one")
+        self._add_gases_of_the_users_own()
         self.places = sorted(self.dissolved + self.non_condensable)
         self.solvents = [i for i in range(len(data)) if i not in self.places]
         if not self.solvents:
@@ -57,6 +58,15 @@ class Gases:
 
     def _place(self, name: str) -> int:
         return self._names.index(choose(name, self._names, "component"))
+
+    def _add_gases_of_the_users_own(self) -> None:
+        """A component that is defined as a vapour alone is non-condensable, if there is a liquid to stay out of."""
+        listed = self.dissolved + self.non_condensable
+        if liquids := [self._names[i] for i in listed if self.data[i].only_phase == "liquid"]:
+            raise InputError(f"'{liquids[0]}' is listed as a gas, so give its constants phase = \"vapour\"")
+        others = [i for i in range(len(self.data)) if i not in listed]
+        if len(vapours := [i for i in others if self.data[i].only_phase == "vapour"]) < len(others):
+            self.non_condensable = sorted(self.non_condensable + vapours)
 
     def _own_laws(self, written: Mapping[str, Mapping[str, WrittenHenry]]) -> dict[tuple[int, int], HenryLaw]:
         found = {}
