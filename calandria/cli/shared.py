@@ -102,9 +102,13 @@ def print_json(content: Mapping[str, object]) -> None:
     click.echo(json.dumps(content, allow_nan=False))
 
 
-def fail(error: CalandriaError, as_json: bool, exit_code: int | None = None) -> NoReturn:
+def print_failure(error: CalandriaError, as_json: bool) -> None:
     if as_json:
         print_json(outcome(error.status, str(error), []))
     else:
         click.echo(f"{error.status.capitalize()}: {error}", err=True)
+
+
+def fail(error: CalandriaError, as_json: bool, exit_code: int | None = None) -> NoReturn:
+    print_failure(error, as_json)
     sys.exit(exit_code or error.exit_code)

@@ -120,6 +120,10 @@ class Workspace:
         return self._layout
 
     @property
+    def is_built(self) -> bool:
+        return self._model is not None
+
+    @property
     def has_solution(self) -> bool:
         return bool(self._model and self._simulator and self._simulator.last)
 

@@ -2,16 +2,13 @@
 
 import math
 import pickle
-from dataclasses import replace
 
-from calandria.core.measures import SI, unit_of
+from calandria.core.measures import SI
 from calandria.core.messages import in_units
 from calandria.core.names import canonical, match
-from calandria.core.written import Table
 from calandria.flowsheets.case.case import Case
-from calandria.flowsheets.case.definitions import PARAMETERS
 from calandria.flowsheets.case.reading import parse_tables
-from calandria.flowsheets.model.case_units import OPERATING_TIME
+from calandria.flowsheets.changes import follow
 from calandria.flowsheets.optimisation.decisions import listed_decisions, ranged_decisions
 from calandria.flowsheets.results.layout import Layout
 from calandria.flowsheets.solving.explanations import likeliest_first, paths_to_add
@@ -20,7 +17,7 @@ from calandria.reports.diagram import blank_diagram
 from calandria.solver.diagnosis import structure
 from calandria.solver.newton import DEFAULT_TIME_LIMIT
 from calandria.workbench.jobs.channel import Channel, StoppableClock
-from calandria.workbench.jobs.outline import Outline, written_values
+from calandria.workbench.jobs.outline import Outline
 from calandria.workbench.lines import Lines
 from calandria.workbench.messages import Answer, Content, Solve
 
@@ -46,26 +43,6 @@ def start_decisions(workspace: Workspace) -> list[str]:
     return started
 
 
-def _changed_values(old: Case, new: Case) -> Table | None:
-    """The values that differ between two readings of the text, or None if the new one needs another model.
-
-    Naming a path can add equations to a unit, so the two must name the same paths.
-    """
-
-    def shape(case: Case) -> str:
-        units = {name: unit_of(value) for name, value in case.definitions.get(PARAMETERS, {}).items()}
-        definitions = case.definitions | {PARAMETERS: units}
-        year = case.values.get(match(OPERATING_TIME, case.values) or "")
-        # As texts, an option of 1 differs from one of 1.0 or true, and the order of the units counts.
-        rest = replace(case, title="", description="", values={}, expect={}, definitions=definitions)
-        return repr([rest, sorted(case.values), year])
-
-    if shape(old) != shape(new):
-        return None
-    before = written_values(old)
-    return {path: value for path, value in written_values(new).items() if repr(value) != repr(before[path])}
-
-
 class LiveCase:
     def __init__(self) -> None:
         self._built: tuple[Case, Workspace] | None = None
@@ -77,11 +54,8 @@ class LiveCase:
         self._counts: dict[tuple[str, ...], Content] = {}
 
     def _follow(self, case: Case, clock: StoppableClock, channel: Channel) -> Workspace:
-        if self._built and (changed := _changed_values(self._built[0], case)) is not None:
+        if self._built and follow(self._built[1], self._built[0], case):
             workspace = self._built[1]
-            workspace.rewrite_values(changed)
-            for kept in (workspace.case, workspace.layout.case):
-                kept.title, kept.description = case.title, case.description
         else:
             channel.send({"progress": "Building the model"})
             workspace = Workspace(case.copy())

@@ -9,9 +9,10 @@ import numpy as np
 from calandria.core.kinds import RATIO, Kind
 from calandria.core.measures import SI, conversion, fits, show, split_quantity
 from calandria.core.sizes import flatten
-from calandria.core.written import Table, Written
-from calandria.flowsheets.case.case import ECONOMICS, Case
-from calandria.flowsheets.case.definitions import PARAMETERS, is_free
+from calandria.core.written import Written
+from calandria.flowsheets.case.case import ECONOMICS
+from calandria.flowsheets.case.definitions import is_free
+from calandria.flowsheets.changes import written_values
 from calandria.flowsheets.results.result import Result
 from calandria.flowsheets.workspace import Workspace
 from calandria.reports.tables import profile_members
@@ -26,12 +27,6 @@ _TEMPERATURE_REACH = 30.0
 def as_typed(value: Written) -> str:
     """A value as a form shows it, which is without quotes."""
     return value if isinstance(value, str) else as_toml(value)
-
-
-def written_values(case: Case) -> Table:
-    """The case's values by path, with its parameters among them."""
-    parameters = case.definitions.get(PARAMETERS, {})
-    return {f"{PARAMETERS}.{name}": value for name, value in parameters.items()} | case.values
 
 
 def slider_range(number: float, unit: str, kind: Kind) -> tuple[float, float]:
