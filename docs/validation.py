@@ -1,4 +1,4 @@
-"""Write validation.md from `calandria check`, a benchmark and the errata: `python docs/validation.py`."""
+"""Write validation.md from `calandria check` and a benchmark: `python docs/validation.py`."""
 
 import runpy
 import sys
@@ -14,17 +14,27 @@ DOCS = Path(__file__).parent
 INTRODUCTION = """\
 # Validation
 
-Every example is solved from a cold start and compared with its `[expect]` table, as `calandria check` does.
-All {values} values of the {cases} examples are within their tolerances. Nearly all the published values are hand
-calculations or another simulator's results, not measurements. The tests also compare properties and correlations
-with independent libraries.
+This page shows how Calandria's answers compare with answers that are known. Every example is solved from a cold start
+and compared with its `[expect]` table, as `calandria check` does. All {values} values of the {cases} examples are
+within their tolerances. The tests also compare properties and correlations with independent libraries.
 
-"The guide" is the design guide of the Ordre des ingénieurs du Québec, "the paper" is Habran and Lescroart's, and
-"Laiadi" is *Opérations unitaires 2*. A note on a row may also cover the rows below it. The
-[errors in the sources](#errors-in-the-sources) come last.
+Not every agreement is worth the same. Nearly all the published values are hand calculations or another simulator's
+results, and not measurements. Two kinds of weaker evidence are marked on their rows:
 
-`python docs/validation.py` writes this page from the examples, `benchmarks/pure_components.py` and `docs/errata/`,
-so edit those and not the page.
+- **Rests on** ({chosen} values) names a parameter that was assumed, fitted or chosen to match the source, such as a
+  tray efficiency that the source does not print. The value is then not an independent prediction.
+- **Checks only** ({trivial} values) marks a value that follows from a balance or from arithmetic on the inputs. It
+  shows that the balances close, and says nothing about a unit's model of equilibrium or of transfer.
+
+The [bibliography](bibliography.md) says what each source is, and the [errata](#errors-in-the-sources) give the printed
+values that were corrected. `python docs/validation.py` writes this page from the examples, so edit those instead.
+"""
+
+ERRATA = """\
+## Errors in the sources
+
+Where a source has a mistake, Calandria follows the corrected physics and is never tuned to the printed number. These
+pages give each printed value beside the corrected one, with the cause.
 """
 
 
@@ -32,8 +42,8 @@ so edit those and not the page.
 class Group:
     meaning: str
     cases: str
-    expected: str = ""
-    """The heading of the expected values. With none, the values are not listed."""
+    expected: str
+    """The heading of the column of expected values."""
 
 
 GROUPS = {
@@ -45,7 +55,7 @@ GROUPS = {
     ),
     "Published cases with corrected values": Group(
         "Some or all of the expected values are recalculated, because the printed ones have slips, come from a chart "
-        "or were not iterated. The last section gives the printed ones.",
+        "or were not iterated. The [errata](#errors-in-the-sources) give the printed ones.",
         "batch-dryer benzene-toluene-optimum benzene-toluene-shortcut caustic-evaporator crystalliser heat-recovery "
         "pet-dryer psychrometrics spray-chamber triple-effect",
         "Published or corrected",
@@ -60,50 +70,39 @@ GROUPS = {
         "Independent",
     ),
     "Closed forms and balances": Group(
-        "These values follow from the inputs by algebra, and some test only a balance or an active limit. "
-        "`calandria check NAME` lists them.",
+        "These values follow from the inputs by algebra.",
         "caustic-plant diabatic-air-optimum diabatic-versus-double-column dryer-with-recycle formulas "
         "heat-integrated-column msmpr salt-plant sodium-acetate vacuum-crystalliser vapour-recompression",
+        "Closed form",
     ),
 }
 
-# For the examples that name no source in their own comments.
-SOURCES = {
-    "benzene-toluene": "the guide's bubble points and balance; the reflux ratio is from another simulator",
-    "formulas": "equal pressure ratios in closed form, and the power for an ideal gas",
-    "ethanol-water": "the lever rule, and bubble points from the thermo library",
-}
 
-
-def source(case: CheckedCase) -> str:
-    """Its first sentence: the rest is working, which the example's file has."""
-    if not (text := case.citations.source or SOURCES.get(case.name)):
+def example(case: CheckedCase, expected: str) -> Iterator[str]:
+    if not case.citations.source:
         sys.exit(f"{case.name} names no source: put a comment on its [expect] line")
-    return escaped(text.split(". ")[0].removesuffix(".").replace(", Opérations unitaires 2", ""))
+    yield f"### {case.name}"
+    yield f"{escaped(case.title)}. Compared with: {escaped(case.citations.source.removesuffix('.'))}."
+    header = [*(name.replace("Expected", expected) for name in MARKDOWN_COLUMNS), "Note"]
+    rows = [[*case.markdown_cells(item), case.note(item)] for item in case.comparisons]
+    yield markdown_table(header, rows, numbers=range(1, 5))
 
 
-def section(heading: str, group: Group, cases: list[CheckedCase]) -> Iterator[str]:
-    yield from (f"## {heading}", group.meaning)
-    rows = [[f"`{case.name}`", escaped(case.title), source(case)] for case in cases]
-    yield markdown_table(["Example", "Subject", "Compared with"], rows)
-    if group.expected:
-        header = ["Example", *(name.replace("Expected", group.expected) for name in MARKDOWN_COLUMNS), "Note"]
-        rows = [
-            ["" if k else f"**{case.name}**", *case.markdown_cells(item), case.note(item)]
-            for case in cases
-            for k, item in enumerate(case.comparisons)
-        ]
-        yield markdown_table(header, rows, numbers=range(2, 6))
+def errata_links() -> str:
+    titles = {path.name: path.read_text("utf-8").partition("\n")[0].lstrip("# ") for path in DOCS.glob("errata/*.md")}
+    return "\n".join(f"- [{title}](errata/{name})" for name, title in sorted(titles.items()))
 
 
 def page(checked: dict[str, CheckedCase]) -> str:
-    values = sum(len(case.comparisons) for case in checked.values())
-    parts = [INTRODUCTION.format(values=values, cases=len(checked))]
+    items = [item for case in checked.values() for item in case.comparisons]
+    chosen, trivial = sum(bool(item.rests_on) for item in items), sum(bool(item.checks_only) for item in items)
+    parts = [INTRODUCTION.format(values=len(items), cases=len(checked), chosen=chosen, trivial=trivial)]
     for heading, group in GROUPS.items():
-        parts += section(heading, group, [checked[name] for name in group.cases.split()])
+        parts += [f"## {heading}", group.meaning]
+        for name in sorted(group.cases.split()):
+            parts += example(checked[name], group.expected)
     benchmark = runpy.run_path(str(DOCS.parent / "benchmarks" / "pure_components.py"))
-    parts += ["## Pure-component properties", benchmark["summary"](benchmark["comparisons"]())]
-    parts += ["## Errors in the sources", *(path.read_text("utf-8") for path in sorted(DOCS.glob("errata/*.md")))]
+    parts += ["## Pure-component properties", benchmark["summary"](benchmark["comparisons"]()), ERRATA, errata_links()]
     return "\n\n".join(part.strip() for part in parts) + "\n"
 
 

@@ -14,6 +14,8 @@ from calandria.flowsheets.results.result import Result
 class _Expectation(Options):
     value: Written
     within: Written
+    rests_on: str = ""
+    checks_only: str = ""
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,10 @@ class Comparison:
     expected: float
     tolerance: float
     found: float | None
+    rests_on: str = ""
+    """Any parameter behind the value that was chosen, and is not known from the source."""
+    checks_only: str = ""
+    """What little the agreement shows, such as "a balance", if it does not test the unit's model."""
 
     @property
     def passed(self) -> bool:
@@ -56,7 +62,8 @@ def check_case(case: str | os.PathLike[str], **solve: Written) -> tuple[Result, 
             kind = result.declared(path).kind
             expected = to_si(expectation.value, kind)
             tolerance = _tolerance(expectation.within, expected, kind)
+        found = result.values.get(result._layout.paths.resolve(path))
         comparisons.append(
-            Comparison(path, kind, expected, tolerance, result.values.get(result._layout.paths.resolve(path)))
+            Comparison(path, kind, expected, tolerance, found, expectation.rests_on, expectation.checks_only)
         )
     return result, comparisons

@@ -60,7 +60,10 @@ class CheckedCase:
         return built
 
     def note(self, item: Comparison) -> str:
-        return escaped(self.citations.notes.get(item.path, ""))
+        """The row's marks in bold, and then its comment."""
+        marks = {"Rests on": item.rests_on, "Checks only": item.checks_only}
+        parts = [f"**{label} {escaped(text)}.**" for label, text in marks.items() if text]
+        return " ".join([*parts, escaped(self.citations.notes.get(item.path, ""))]).strip()
 
     @staticmethod
     def markdown_cells(item: Comparison) -> list[str]:
@@ -89,6 +92,8 @@ class CheckedCase:
                 "unit": item.kind.si,
                 "passed": item.passed,
                 "note": self.citations.notes.get(item.path, ""),
+                "rests_on": item.rests_on,
+                "checks_only": item.checks_only,
             }
             for item in self.comparisons
         }

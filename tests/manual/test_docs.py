@@ -3,6 +3,7 @@
 A page's blocks run in order in an empty folder. `python` blocks share a namespace. `toml` blocks are parsed, and solved
 if they are a whole case. `calandria` lines of `console` blocks must succeed. `sh` blocks are not run. A block is
 saved for later ones if its first line is `# NAME.EXT`, or if a file name follows its language.
+The tutorial builds up one file, so it has a test of its own.
 """
 
 import re
@@ -15,6 +16,7 @@ import pytest
 from harness import command
 
 import calandria
+from calandria.flowsheets.case.reading import examples
 from calandria.properties.fluid import FLUIDS
 from calandria.unit_models.framework.unit import UNITS
 
@@ -32,6 +34,8 @@ def name_of(page):
 
 
 def has_snippets(page):
+    if page.name == "tutorial.md":
+        return False
     return any(block["language"] in {"python", "toml", "console"} for block in BLOCK.finditer(text_of(page)))
 
 
@@ -94,3 +98,10 @@ def test_every_model_has_a_page(registry, folder):
     shipped = {name for name, model in registry.all().items() if model.__module__.startswith("calandria.")}
     assert shipped
     assert not shipped - {page.stem for page in (ROOT / "docs" / folder).rglob("*.md")}
+
+
+def test_the_index_has_every_page_and_every_example():
+    index = text_of(ROOT / "docs" / "index.md")
+    pages = {page.relative_to(ROOT / "docs").as_posix() for page in ROOT.glob("docs/**/*.md")}
+    assert pages - set(re.findall(r"\]\(([^)#]+)\)", index)) == {"index.md"}
+    assert not set(examples()) - set(re.findall(r"`([\w-]+)`", index))

@@ -1,6 +1,5 @@
 """The validation page, and the forms of `calandria check` that it is written from."""
 
-import runpy
 from pathlib import Path
 
 import pytest
@@ -17,7 +16,7 @@ units.h = { type = "heater", inlet = "a", outlet = "b", temperature_rise = "10 K
 
 [expect]  # a sum
 "b.temperature" = { value = "310 K", within = "0.1 K" }  # 300 | 10
-"b.mass_flow" = { value = "2 kg/s", within = "1 %" }
+"b.mass_flow" = { value = "2 kg/s", within = "1 %", rests_on = "no *leak*", checks_only = "a balance" }
 """
 
 
@@ -27,17 +26,18 @@ def case(tmp_path):
     return tmp_path / "case.toml"
 
 
-def test_the_page_has_every_example_published_value_and_erratum():
+def test_the_page_has_every_expected_value_with_its_marks_and_links_to_every_erratum():
     page, advice = (DOCS / "validation.md").read_text("utf-8"), "run python docs/validation.py"
-    rows = dict(part.split("** |", 1) for part in page.partition("\n## Errors")[0].split("\n| **")[1:])
-    groups = runpy.run_path(str(DOCS / "validation.py"))["GROUPS"].values()
-    assert rows.keys() == {name for group in groups if group.expected for name in group.cases.split()}, advice
-    for name in examples():
-        assert f"\n| `{name}` |" in page, f"{name} is missing: {advice}"
-        for path in read_tables(name)[0]["expect"] if name in rows else ():
-            assert f"`{path}`" in rows[name], f"{name} lacks {path}: {advice}"
-    for erratum in DOCS.glob("errata/*.md"):
-        assert erratum.read_text("utf-8").strip() in page, f"{erratum.name} has changed: {advice}"
+    sections = dict(part.split("\n", 1) for part in page.split("\n### ")[1:])
+    assert sections.keys() == set(examples()), advice
+    for name, section in sections.items():
+        rows = {line.split("`")[1]: line for line in section.splitlines() if line.startswith("| `")}
+        for path, entry in read_tables(name)[0]["expect"].items():
+            assert path in rows, f"{name} lacks {path}: {advice}"
+            for key, mark in (("rests_on", "**Rests on"), ("checks_only", "**Checks only")):
+                assert (key in entry) == (mark in rows[path]), f"{name}, {path}: {advice}"
+    for errata in DOCS.glob("errata/*.md"):
+        assert f"](errata/{errata.name})" in page, advice
 
 
 def test_markdown_has_the_sources_and_keeps_text_as_text(case):
@@ -45,6 +45,7 @@ def test_markdown_has_the_sources_and_keeps_text_as_text(case):
     assert done.code == 1
     for text in (r"A \<b\>\|", "Source: a sum", r"| ok | 300 \| 10 |", "| -50 % | 1 % | FAILED |"):
         assert text in done.out
+    assert r"| FAILED | **Rests on no \*leak\*.** **Checks only a balance.** |" in done.out
 
 
 def test_json_has_every_case_in_si(case):
@@ -53,4 +54,5 @@ def test_json_has_every_case_in_si(case):
     found = done.json["cases"][str(case)]["expectations"]
     assert found["b.temperature"]["found"] == pytest.approx(310)
     assert [item["passed"] for item in found.values()] == [True, False]
+    assert (found["b.mass_flow"]["rests_on"], found["b.mass_flow"]["checks_only"]) == ("no *leak*", "a balance")
     assert "no-such-case" in done.json["cases"]["no-such-case"]["message"]
