@@ -2,7 +2,7 @@
 
 A page's blocks run in order in an empty folder. `python` blocks share a namespace. `toml` blocks are parsed, and solved
 if they are a whole case. `calandria` lines of `console` blocks must succeed. `sh` blocks are not run. A block is
-saved for later ones if its first line is `# NAME.EXT`, or if a file name follows its language.
+saved for later ones if its first line is `# NAME.EXT`, or if `title="NAME.EXT"` follows its language.
 The tutorial builds up one file, so it has a test of its own.
 """
 
@@ -22,7 +22,7 @@ from calandria.unit_models.framework.unit import UNITS
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *ROOT.glob("notebooks/*.md")]
-BLOCK = re.compile(r"^```(?P<language>\w*) *(?P<label>\S*)\n(?P<body>.*?)^```$", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r'^```(?P<language>\w*)(?: title="(?P<label>\S+)")?\n(?P<body>.*?)^```$', re.MULTILINE | re.DOTALL)
 
 
 def text_of(page):
