@@ -4,6 +4,7 @@ import numpy as np
 
 from calandria.core import kinds
 from calandria.core.plotting import COLOURS, Plot
+from calandria.properties.mixture.activity.raoult import Raoult
 from calandria.properties.mixture.boundaries import CLEARLY_DISTINCT
 from calandria.properties.mixture.envelope import Tie, binary_envelope
 from calandria.properties.mixture.flash import flash_at
@@ -33,6 +34,8 @@ def _starting_tie_line(unit: Subject) -> Tie | None:
     fluid, pressure = outlet.fluid, outlet.values["pressure"]
     if not isinstance(fluid, Mixture) or len(unit.components_leaving) != 2:
         return None
+    if isinstance(fluid, Raoult) and set(unit.components_leaving) & set(fluid.gases.places):
+        return None  # A listed gas never boils, so the diagram would have no second end.
     heavy = np.eye(len(fluid.components))[_light_and_heavy(unit)[1]]
     if state := fluid.boiling(heavy.tolist(), 0.0, pressure=pressure):
         return state.liquid, state.vapour
