@@ -1,5 +1,6 @@
 site_name: Calandria
 hooks: [docs/navigation.py]
+extra_css: [site.css]
 exclude_docs: |
   *.py
   __pycache__/
