@@ -8,6 +8,7 @@ from calandria.core.publisher import shared
 from calandria.correlations.dense_fluids import HOTTEST_TAIT, tait_compression
 from calandria.correlations.pure_component import wilson_ln_k
 from calandria.properties.components.component import Component
+from calandria.properties.components.databank import WATER
 
 _HOTTEST = 0.995  # The saturated volumes stop at this reduced temperature.
 _HIGHEST_ACENTRIC_FACTOR = 1.0  # The constants of Tait's equation are held beyond this.
@@ -42,6 +43,18 @@ class LiquidVolume:
         self.reduced_temperature = state.temperature
 
 
+def _kept_by_water(data: Sequence[Component], sizes: Sequence[float], x: Sequence[Num]) -> Num:
+    """The volume that the rules would take from water's pairs, and that they in fact keep.
+
+    The rules let a small molecule fill the gaps between large ones. Water's hydrogen bonds hold it open instead.
+    """
+    water = next((i for i, component in enumerate(data) if component.cas == WATER), None)
+    if water is None or len(data) == 1:
+        return 0.0
+    own = sizes[water]
+    return x[water] * dot(x, [own + size - (own ** (1 / 3) + size ** (1 / 3)) ** 3 / 4 for size in sizes])
+
+
 def by_costald_rules(
     data: Sequence[Component], sizes: Sequence[float], x: Sequence[Num], temperature: Num, pressure: Num
 ) -> LiquidVolume:
@@ -58,4 +71,5 @@ def by_costald_rules(
     tc_over_pc = contraction * dot(x, [c.critical_temperature / c.critical_pressure for c in data])
     reduced = shared(minimum(temperature / critical, _HOTTEST))
     state = ReducedState(reduced, pressure * tc_over_pc / critical, dot(x, [c.acentric_factor for c in data]))
-    return LiquidVolume(data, [contraction * x_i for x_i in x], state, [reduced] * len(data))
+    packing = shared(contraction + _kept_by_water(data, sizes, x) / mean)
+    return LiquidVolume(data, [packing * x_i for x_i in x], state, [reduced] * len(data))

@@ -91,3 +91,15 @@ def test_a_stream_and_a_flash_agree_on_the_density_of_a_live_oil():
 def test_a_density_that_is_given_holds_at_any_pressure():
     fluid = make_fluid("srk", components=["toluene"], constants={"toluene": {"liquid_density": "870 kg/m3"}})
     assert fluid.flash(temperature=300, pressure=300e5).density == pytest.approx(870)
+
+
+@pytest.mark.parametrize(
+    ("solute", "table"),
+    [("glycerol", "MGL"), ("ethylene glycol", "MEG"), ("propylene glycol", "MPG"), ("ethanol", "MEA")],
+)
+def test_aqueous_solutions_against_melinders_tables(solute, table):
+    fluid = make_fluid("raoult", components=["water", solute])
+    for share in (0.2, 0.6):
+        x = fluid.composition(np.divide([1 - share, share], fluid.molar_masses).tolist())
+        measured = PropsSI("D", "T", 298.15, "P", 1e5, f"INCOMP::{table}[{share}]")
+        assert fluid.phase("liquid", 298.15, 1e5, x).density == pytest.approx(measured, rel=0.03)
