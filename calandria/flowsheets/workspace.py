@@ -309,14 +309,14 @@ class Workspace:
             if not self._allow_second_liquids():
                 raise
         else:
-            if not (any(f.check.message == HELD_AS_ONE for f in solution.warnings) and self._allow_second_liquids()):
+            if not (any(HELD_AS_ONE in f.check.message for f in solution.warnings) and self._allow_second_liquids()):
                 return solution
         return self._solve(clock, solver)
 
     def _allow_second_liquids(self) -> bool:
         """Give the equations of a second liquid to each fluid that has proved to need them. Returns whether any did."""
-        fluids = self.model.topology.fluids
-        lacking = [name for name, fluid in fluids.items() if isinstance(fluid, Mixture) and fluid.lacks_second_liquid]
+        mixtures = {name: fluid for name, fluid in self.model.topology.fluids.items() if isinstance(fluid, Mixture)}
+        lacking = [name for name, f in mixtures.items() if f.lacks_second_liquid and f.options.second_liquid is None]
         for name in lacking:
             self._change_option(f"fluids.{name}.second_liquid", True)
         return bool(lacking)

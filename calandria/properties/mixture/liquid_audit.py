@@ -20,10 +20,8 @@ from calandria.properties.mixture.three_phase import have_same_fugacities, is_st
 from calandria.properties.mixture.two_liquids import TwoLiquids
 from calandria.properties.starting import Point
 
-HELD_AS_ONE = (
-    "the liquid would split in two, but is treated as one phase, so the result is not reliable; "
-    "give the fluid `second_liquid = true`"
-)
+HELD_AS_ONE = "but is treated as one phase, so the result is not reliable; give the fluid `second_liquid = true`"
+"""This ends the warning about a liquid that would split, and has no equations for that."""
 _THIRD_LIQUID = "a third liquid would form, and a stream holds only two, so the result is not reliable"
 _MARGIN = 1e-6  # A saturated liquid from a decanter is stable only to the accuracy of the solve.
 
@@ -57,7 +55,7 @@ class LiquidAudit:
         if not (state.layers or self.fluid.partly_miscible):
             is_rich = self.fluid.rich_in_liquefied_gas(liquid.temperature, liquid.mole_fraction)
             is_doubtful = minimum(is_rich, 1.01 - state.saturation) + 1e3 * self._hides
-        message = _THIRD_LIQUID if state.layers else HELD_AS_ONE
+        message = _THIRD_LIQUID if state.layers else f"the liquid would split in two, {HELD_AS_ONE}"
         state.checks += [
             Check(is_doubtful, "", kinds.NUMBER, high=0, severity="audit", audit=self.run),
             Check(

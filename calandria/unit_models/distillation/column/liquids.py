@@ -12,6 +12,7 @@ from calandria.core.declarations import Check
 from calandria.core.publisher import start
 from calandria.properties.mixture.fluid import Mixture
 from calandria.properties.mixture.layers import Liquids
+from calandria.properties.mixture.liquid_audit import HELD_AS_ONE
 from calandria.properties.mixture.liquid_split import LiquidSplit
 from calandria.properties.mixture.phase import Phase
 from calandria.properties.mixture.templated import phase_in_equations
@@ -50,10 +51,7 @@ class StageLiquids:
             unit.add_component("hides_a_liquid", hidden := Param(self.stages, initialize=0.0, mutable=True))
             count = sum(hidden.values())
             for j, place in places.items():
-                message = (
-                    f"the liquid would split in two on {{value}} of the stages, from {place} down, but is treated "
-                    "as one phase, so the result is not reliable; give the fluid `second_liquid = true`"
-                )
+                message = f"the liquid would split in two on {{value}} of the stages, from {place} down, {HELD_AS_ONE}"
                 unit.warn_unless(count, message, kinds.COUNT, high=0.5, when=hidden[j], topic=f"{unit.name} splits")
             if not fluid.partly_miscible:
                 may_be_wrong = count + largest(fluid.rich_in_liquefied_gas(unit.si.temperature[j], x[j]) for j in x)
