@@ -117,6 +117,8 @@ class Startable(Publisher):
     def start(self, molar_flow: float, mole_fraction: Sequence[float] | np.ndarray, **conditions: float) -> Point:
         """Start every variable from a numeric flash at two conditions, named as for `Fluid.flash`."""
         near = self._point.equilibrium if self._point else None
+        if self.phase == "liquid":
+            mole_fraction = self.fluid.drawn_liquid(list(mole_fraction))
         found = self.fluid.flash(list(mole_fraction), phase=self.phase, near=near, **conditions)
         return self.start_at(molar_flow, mole_fraction, found)
 
