@@ -13,9 +13,18 @@ def specification_fault(result: Result, wanted: Mapping[str, float]) -> str | No
     return None
 
 
-def balance_fault(result: Result, inlets: Iterable[str], outlets: Iterable[str], heat: list[float]) -> str | None:
-    """The balances of each component and of energy over some streams, with `heat` as all heat and work put in."""
-    net = {"energy": sum(heat)}
+def balance_fault(
+    result: Result,
+    inlets: Iterable[str],
+    outlets: Iterable[str],
+    heat: list[float],
+    made: Mapping[str, float] | None = None,
+) -> str | None:
+    """The balances of each component and of energy over some streams, with `heat` as all heat and work put in.
+
+    Where there are reactions, `heat` includes what they release, and `made` has the mass flows that they make.
+    """
+    net = {"energy": sum(heat), **(made or {})}
     scale = {"mass": 0.0, "energy": sum(map(abs, heat))}
     for sign, names in ((1, inlets), (-1, outlets)):
         for name in names:
@@ -30,7 +39,7 @@ def balance_fault(result: Result, inlets: Iterable[str], outlets: Iterable[str],
     return f"the balance of {', '.join(open_)} is open" if open_ else None
 
 
-def overall_fault(result: Result, heat: list[float]) -> str | None:
+def overall_fault(result: Result, heat: list[float], made: Mapping[str, float] | None = None) -> str | None:
     """The balances over the whole flowsheet, and the flow and the state of each stream."""
     streams = result._layout.topology.streams
     for name in streams:
@@ -39,7 +48,7 @@ def overall_fault(result: Result, heat: list[float]) -> str | None:
         if fault := _phase_fault(result, name):
             return fault
     feeds = [name for name, stream in streams.items() if stream.source is None]
-    return balance_fault(result, feeds, [name for name, stream in streams.items() if stream.target is None], heat)
+    return balance_fault(result, feeds, [name for name, stream in streams.items() if stream.target is None], heat, made)
 
 
 def _phase_fault(result: Result, name: str) -> str | None:

@@ -16,6 +16,7 @@ from whole_plants.heat_recovery import preheat_train, rated_network
 from whole_plants.humid_air import cooling_water, dryer_loop
 from whole_plants.impossible import IMPOSSIBLE
 from whole_plants.power import brayton, organic_rankine, steam_cycle
+from whole_plants.reacting import consecutive_reactions, isomerisation, synthesis_loop
 from whole_plants.refrigeration import cascade, economised_refrigerator, heat_pump, refrigerator
 from whole_plants.trial import VERDICTS, Trial, attempt, solve_cold
 from whole_plants.two_liquids import separator_train, steam_distillation, two_strippers
@@ -31,6 +32,7 @@ FAMILIES = {
         *(preheat_train, rated_network, dryer_loop, cooling_water),
         *(multi_effect, multi_stage_flash, vapour_recompression),
         *(solvent_wash, extraction_with_recovery),
+        *(synthesis_loop, consecutive_reactions, isomerisation),
     )
 }
 

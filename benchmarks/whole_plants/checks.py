@@ -1,5 +1,6 @@
 """Whether a solved plant is right, from its reported values alone."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -7,6 +8,7 @@ from problems.checks import balance_fault, overall_fault, specification_fault
 
 from calandria import Result
 from calandria.core.written import Table
+from whole_plants.chemistry import Reaction, ReactorResult
 
 _HEAT_AND_WORK = {
     "heater": ["duty"],
@@ -24,23 +26,43 @@ _EXTRACTORS_LIQUIDS = ("raffinate", "extract")
 _PRESSURE_RISES = {"compressor": 1, "pump": 1, "expander": -1, "valve": -1}
 
 
-def fault(result: Result, units: Mapping[str, Table], given: Mapping[str, float]) -> str | None:
+def fault(
+    result: Result,
+    units: Mapping[str, Table],
+    given: Mapping[str, float],
+    reactions: Mapping[str, Reaction] | None = None,
+) -> str | None:
     """The first thing that is wrong, or None."""
     heat = {
         name: [result.values.get(f"{name}.{key}", 0.0) for key in _HEAT_AND_WORK.get(unit["type"], [])]
         for name, unit in units.items()
     }
+    reactors = {
+        name: ReactorResult(result, name, unit, reactions or {})
+        for name, unit in units.items()
+        if unit["type"].endswith("-reactor")
+    }
+    made: Counter[str] = Counter()
+    for name, reactor in reactors.items():
+        heat[name] = [result[f"{name}.duty"], reactor.heat_released]
+        made.update(reactor.mass_made)
     in_units = (
-        f"{name}: {found}" for name, unit in units.items() for found in _faults(result, name, unit, heat[name]) if found
+        f"{name}: {found}"
+        for name, unit in units.items()
+        for found in _faults(result, name, unit, heat[name], reactors.get(name))
+        if found
     )
     everything = [term for terms in heat.values() for term in terms]
-    return specification_fault(result, given) or next(in_units, None) or overall_fault(result, everything)
+    return specification_fault(result, given) or next(in_units, None) or overall_fault(result, everything, made)
 
 
-def _faults(result: Result, name: str, unit: Table, heat: list[float]) -> Iterator[str | None]:
+def _faults(
+    result: Result, name: str, unit: Table, heat: list[float], reactor: ReactorResult | None
+) -> Iterator[str | None]:
     connections = result._layout.topology.connections[name]
     inlets, outlets = ([c.stream for c in connections if c.is_inlet == side] for side in (True, False))
-    yield balance_fault(result, inlets, outlets, heat)
+    yield balance_fault(result, inlets, outlets, heat, reactor.mass_made if reactor else None)
+    yield from reactor.faults() if reactor else ()
 
     def excess(quantity: str, port: str, other: str) -> float:
         return result[f"{unit[port]}.{quantity}"] - result[f"{unit[other]}.{quantity}"]

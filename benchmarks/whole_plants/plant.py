@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from calandria.core.written import Table, Written
+from whole_plants.chemistry import Reaction
 
 SI_UNITS = {
     name: unit
@@ -12,7 +13,8 @@ SI_UNITS = {
         "K": "temperature dew_temperature bubble_temperature condenser_temperature wet_bulb superheat subcooling "
         "approach range temperature_rise",
         "Pa": "pressure top_pressure pressure_drop hot_pressure_drop cold_pressure_drop tray_pressure_drop",
-        "mol/s": "molar_flow",
+        "mol/s": "molar_flow component_molar_flow",
+        "m3": "volume",
         "kg/s": "mass_flow dry_mass_flow evaporation",
         "m3/s": "volume_flow",
         "W": "duty power reboiler_duty condenser_duty",
@@ -50,6 +52,7 @@ class Plant:
     """The easy specifications, by path."""
     offers: list[list[dict[str, str]]] = field(default_factory=list)
     """Each offer is a list of alternative swaps. A swap maps each path to free to the path to hold instead."""
+    reactions: dict[str, Reaction] = field(default_factory=dict)
 
     def stream(self, name: str, **keys: Written) -> None:
         self._add(self.streams, name, keys)
@@ -95,7 +98,8 @@ class Plant:
                 if f"{unit.get(port)}.{quantity}" in given:
                     unit.setdefault(default, f"0 {SI_UNITS[default]}")
         streams = {name: table for name, table in streams.items() if table}
-        return {"fluids": copy.deepcopy(self.fluids), "streams": streams, "units": units}
+        reactions = {"reactions": {name: own.table() for name, own in self.reactions.items()}} if self.reactions else {}
+        return {"fluids": copy.deepcopy(self.fluids), **reactions, "streams": streams, "units": units}
 
     def _add(self, owners: dict[str, Table], name: str, keys: Table) -> None:
         table = owners.setdefault(name, {})

@@ -73,7 +73,7 @@ def solve_cold(
         message = str(error) if isinstance(error, CalandriaError) else f"crashed: {error!r}"
         return Step(tables, _refusal(error), message, time.process_time() - began), None
     seconds = time.process_time() - began
-    if found := fault(result, plant.units, given):
+    if found := fault(result, plant.units, given, plant.reactions):
         return Step(tables, "wrong", found, seconds), None
     return Step(tables, "solved", "", seconds), flowsheet
 

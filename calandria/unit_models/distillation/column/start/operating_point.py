@@ -52,7 +52,8 @@ def _product_deviation(column: ColumnConditions, k: int, name: str, path: str, t
         return None
     weights = np.array(column.fluid.molar_masses) if "mass" in family else np.ones(len(column.z))
     if family in ("mole_fraction", "mass_fraction"):
-        return fraction_deviation(lambda trial: trial.products[k] * weights, i, target)
+        # A fraction of zero is no purity to aim at. It only says that the component cannot be in this product.
+        return fraction_deviation(lambda trial: trial.products[k] * weights, i, target) if target else None
     if family == "recovery" or family.startswith("component_"):
         fed = 1.0 if family == "recovery" else max(column.total * column.z[i] * weights[i], 1e-300)
         return fraction_deviation(lambda trial: trial.recoveries[:, i], k, target / fed)
