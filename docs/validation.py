@@ -50,7 +50,8 @@ GROUPS = {
     "Published values": Group(
         "The expected values are printed in the source, unless a note says otherwise.",
         "benzene-toluene cooling-tower deisobutaniser-column deisobutaniser-plant glauber-salt steam-condenser "
-        "steam-cycle test-bath",
+        "steam-cycle test-bath "
+        "hydrodealkylation hydrodealkylation-optimum",
         "Published",
     ),
     "Published cases with corrected values": Group(
@@ -66,13 +67,15 @@ GROUPS = {
         "butanol-strippers three-phase-separator "
         "cooling-tower-optimum cooling-water-loop desalination diabatic-air-stages diabatic-column "
         "diabatic-maldistribution ethanol-water extraction extractive-distillation refrigeration-cycle "
-        "turbo-expander-plant",
+        "turbo-expander-plant "
+        "acetone-plant ammonia-loop williams-otto williams-otto-optimum",
         "Independent",
     ),
     "Closed forms and balances": Group(
         "These values follow from the inputs by algebra.",
         "caustic-plant diabatic-air-optimum diabatic-versus-double-column dryer-with-recycle formulas "
-        "heat-integrated-column msmpr salt-plant sodium-acetate vacuum-crystalliser vapour-recompression",
+        "heat-integrated-column msmpr salt-plant sodium-acetate vacuum-crystalliser vapour-recompression "
+        "acetone-plant-optimum",
         "Closed form",
     ),
 }

@@ -38,6 +38,9 @@ class Reaction:
             for sign in (-1, 1)
         )
         table = {"equation": f"{left} {'<=>' if self.is_reversible else '->'} {right}"}
+        if not self.is_reversible:  # The tables disagree on the larger molecules, so the case is told which to use.
+            heat = sum(amount * _heat_of_formation(name) for name, amount in self.coefficients.items())
+            table["heat_of_reaction"] = f"{heat!r} J/mol"
         if self.rate_constant:
             warming = f"exp({self.activation!r} [K] * (1 / {self.temperature!r} [K] - 1 / temperature))"
             fractions = (f"`mole_fraction.{name}`" for name in self.reactants)
@@ -83,8 +86,9 @@ class ReactorResult:
 
     @property
     def heat_released(self) -> float:
-        made = zip(self.names, self.matrix @ self.extents, strict=True)
-        return -sum(flow * _heat_of_formation(name) for name, flow in made if flow)
+        """On the streams' own zero of enthalpy, which for water is not the ideal gas at 25 °C."""
+        made = zip(self.fluid.data, self.matrix @ self.extents, strict=True)
+        return sum(flow * (c.ideal_gas_enthalpy(298.15) - _heat_of_formation(c.name)) for c, flow in made if flow)
 
     def _rates(self, flows: np.ndarray) -> np.ndarray:
         x = dict(zip(self.names, flows / flows.sum(), strict=True))

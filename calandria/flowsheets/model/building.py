@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
+import numpy as np
 from idaes.core import FlowsheetBlock, StateBlockData
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core.base.block import BlockData
 from pyomo.environ import Block, ConcreteModel, units
+from scipy.linalg import qr
 
 from calandria.core.declarations import Check, Quantity
 from calandria.core.errors import InputError, quiet
@@ -58,7 +60,7 @@ class Model:
             self.parameters = formulas.parameters
             self.units = self._build_units(case)
             self.loop_starts = self._open_closed_loops()
-            """For each closed loop with no tank, the stream that no material balance makes."""
+            """For each closed loop with no tank, the stream whose balance is left out, with the components kept."""
             traded = {n: self.streams[n] for n, s in self.topology.streams.items() if not (s.source and s.target)}
             self.economics = Economics(
                 self._add(ECONOMICS, Block()), economics_options, self.units, traded, self._mentioned[ECONOMICS]
@@ -137,15 +139,19 @@ class Model:
             defined[section] = DefinedQuantities(self._add(section, Block()))
         return defined
 
-    def _open_closed_loops(self) -> list[str]:
-        """Round a closed loop the last material balance repeats the others, so one unit leaves its own out."""
-        starts = []
+    def _open_closed_loops(self) -> dict[str, list[str]]:
+        """Round a closed loop the last material balance repeats the others, so one unit leaves its own out.
+
+        With reactions, only the balances of what they conserve are repeated. The unit keeps one for each reaction.
+        """
+        starts = {}
         for loop in self.topology.closed_loops():
             makers = {name: stream.source for name, stream in self.topology.streams.items() if name in loop}
             if not any(self.topology.options[unit].omits_material_balance() for unit in makers.values() if unit):
                 for name, unit in makers.items():
-                    if unit and self.units[unit].leave_out_material_balance(self.streams[name]):
-                        starts.append(name)
+                    kept = _set_by_reactions(self.streams[name], (self.units[u] for u in makers.values() if u))
+                    if unit and self.units[unit].leave_out_material_balance(self.streams[name], kept):
+                        starts[name] = kept
                         break
         return starts
 
@@ -184,11 +190,21 @@ class Model:
         elif owner in self.streams and self.streams[owner].is_feed:
             paths = self.streams[owner].natural_specifications() + paths
         elif owner in self.loop_starts:
-            paths = [
-                path for path in self.streams[owner].natural_specifications() if "flow" in path or "fraction" in path
-            ]
+            own = self.streams[owner].natural_specifications()
+            fractions = [path for path in own if "fraction" in path]
+            paths = [path for path in own if "flow" in path] + fractions[len(self.loop_starts[owner]) :]
         relaxed = [path for path in self.relaxed if path.startswith(f"{owner}.")]
         return [*filter(None, (self.full_path(owner, path) for path in paths)), *relaxed]
+
+
+def _set_by_reactions(state: State, units: Iterable[UnitData]) -> list[str]:
+    """One of a stream's components for each independent reaction in these units, from which all the extents follow."""
+    reactions = [reaction for unit in units if (found := unit.generation()) for reaction in found.stoichiometry]
+    if not reactions:
+        return []
+    matrix = np.array([[reaction.get(species, 0.0) for species in state.fluid.species] for reaction in reactions])
+    pivots = qr(matrix, pivoting=True)[2][: np.linalg.matrix_rank(matrix)]
+    return [state.fluid.components[place] for place in pivots]
 
 
 def _in_declared_order(owner: Publisher) -> list[tuple[str, Quantity]]:

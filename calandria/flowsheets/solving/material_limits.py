@@ -179,11 +179,13 @@ class MaterialLimits:
         leaks = {(unit, s): _REACTANT_PENALTY if s in reactants else 1.0 for unit in looped for s in self.names}
         if not (trapped := self._leaking(given, leaks)):
             return None
-        names, where = join(self.names[species] for species in trapped), self.section.name
-        taking_part = {species for own in self.reactions.values() for reaction in own for species in reaction}
-        if reactants.intersection(trapped):
-            short = [name for name in self._short(given) if name not in map(self.names.get, trapped)]
-            remedy = f", or feed more {join(short)}" if short else ""
-            return f"more {names} enters {where} than can react, and the rest has no way out; add a purge{remedy}"
-        arrives = "is made in" if taking_part.issuperset(trapped) else "enters"
-        return f"{names} {arrives} {where}, and has no way out; add a purge"
+        where = self.section.name
+        if others := [species for species in trapped if species not in reactants]:
+            made = {species for own in self.reactions.values() for reaction in own for species in reaction}
+            verbs = ("is made in", "are made in") if made.issuperset(others) else ("enters", "enter")
+            arrive, have = verbs[len(others) > 1], ("has", "have")[len(others) > 1]
+            return f"{join(self.names[s] for s in others)} {arrive} {where}, and {have} no way out; add a purge"
+        names = [self.names[species] for species in trapped]
+        short = [name for name in self._short(given) if name not in names]
+        remedy = f", or feed more {join(short)}" if short else ""
+        return f"more {join(names)} enters {where} than can react, and the rest has no way out; add a purge{remedy}"

@@ -206,17 +206,20 @@ class UnitData(Publisher, UnitModelBlockData, Generic[OptionsT]):
         carried = [(self._carried[id(state)][1], name) for name, state in outlets.items() if id(state) in self._carried]
         return [(inlet, outlet) for source, outlet in carried for inlet, state in inlets.items() if state is source]
 
-    def leave_out_material_balance(self, outlet: State) -> bool:
+    def leave_out_material_balance(self, outlet: State, kept: Iterable[str] = ()) -> bool:
         """Drop the balance that makes this outlet, because a closed loop's other balances imply it.
 
-        Returns False if the unit mixes or divides there, and so has no such balance to drop.
+        The components that are `kept` still have theirs. Returns False if the unit mixes or divides there, and so has
+        no such balance to drop.
         """
         if id(outlet) not in self._carried:
             return False
-        name, _ = self._carried[id(outlet)]
+        name, source = self._carried[id(outlet)]
         self.del_component(f"{name}_balance")
         self.del_component(f"{name}_composition")
         outlet.add_summation()
+        if balances := {c: outlet.component_molar_flow[c] == source.component_molar_flow[c] for c in kept}:
+            self.equations(f"{name}_balance", balances)
         return True
 
     def publish_after_review(self, name: str, keys: Iterable[Hashable] | None = None) -> None:

@@ -20,7 +20,9 @@ from calandria.unit_models.framework import (
     start,
     unit_model,
 )
+from calandria.unit_models.framework.flow_relations import flow_relation
 from calandria.unit_models.framework.passage import estimated_pressure, pressure_drop
+from calandria.unit_models.separation.condensing import condensing_temperature, holds_permanent_gas
 from calandria.unit_models.separation.drum import COMPOSITIONS, HEAT_TRANSFER_COEFFICIENT, DrumData
 
 _HEIGHT_OVER_DIAMETER = 3.0
@@ -136,6 +138,16 @@ class FlashData(DrumData[FlashOptions]):
         # A gas, or a liquid with more gas than can ever dissolve, has no bubble point from which to begin.
         return search(boiling, 1.0) or search(let_down, math.log(entering.pressure / fluid.pressure_range[0]))
 
+    def _start_with_two_phases(self, inside: Point) -> Point:
+        """Half of the feed is taken as vapour, unless most of it is a gas that will not condense."""
+        fluid, condition = self.drum.fluid, {"vapour_fraction": 0.5}
+        if holds_permanent_gas(fluid, inside):
+            given = ((kind, item) for kind in ("vapour", "liquid") for item in self.stream(kind).given.items())
+            wanted = {kind: found for kind, item in given if item[1] and (found := flow_relation(fluid, *item))}
+            temperature = condensing_temperature(fluid, inside, wanted)
+            condition = {"temperature": temperature} if temperature else condition
+        return self.drum.start_towards(inside, pressure=inside.pressure, **condition)
+
     def estimate(self) -> None:
         entering, conditions = self.stream("feed").point, self._given_conditions()
         if len(self.drum.z) == 1 and "duty" in self.given and "pressure" in conditions:
@@ -160,11 +172,11 @@ class FlashData(DrumData[FlashOptions]):
             inside = self.drum.start_towards(entering, **dict(list(conditions.items())[:2]))
         if "duty" not in self.given and self._given_conditions().keys() <= {"pressure"}:
             # The duty is solved for, to meet a purity or a flow. Those respond to it only while there are two phases.
-            inside = self.drum.start_towards(inside, pressure=inside.pressure, vapour_fraction=0.5)
+            inside = self._start_with_two_phases(inside)
         elif "duty" in self.given and inside.vapour_fraction in (0, 1) and self._has_purity():
             # Something upstream is solved for, to meet the purity. Start the feed where it gives two phases.
             heat = inside.molar_enthalpy - entering.molar_enthalpy
-            inside = self.drum.start_towards(inside, pressure=inside.pressure, vapour_fraction=0.5)
+            inside = self._start_with_two_phases(inside)
             entering = self.stream("feed").start_towards(
                 entering, pressure=entering.pressure, molar_enthalpy=inside.molar_enthalpy - heat
             )
