@@ -10,13 +10,15 @@ from calandria.cli import shared
 @click.command()
 @click.argument("type_name", metavar="[TYPE]", required=False)
 def describe(type_name: str | None) -> None:
-    """Show the keys of a unit type, a property model, `stream`, `economics`, `exergy` or `formulas`."""
+    """Show the keys of a unit type, a property model, `stream`, `reactions`, `economics`, `exergy` or `formulas`."""
     from calandria.core.names import choose
     from calandria.core.publisher import Publisher
     from calandria.economics.annual_cost import Economics
+    from calandria.flowsheets.case.case import REACTIONS
     from calandria.flowsheets.case.definitions import SECTIONS
     from calandria.flowsheets.model.exergy import Exergy
     from calandria.properties.fluid import FLUIDS
+    from calandria.properties.reactions.options import ReactionOptions
     from calandria.properties.state import State
     from calandria.reports.reference import FORMULA_REFERENCE, by_family, first_sentence, option_rows, quantity_rows
     from calandria.reports.text import add_row, table
@@ -31,7 +33,7 @@ def describe(type_name: str | None) -> None:
                 aliases = [alias for alias, meant in UNITS.aliases.items() if meant == name]
                 add_row(built, ", ".join([name, *aliases]), first_sentence(member))
             console.print(built, "")
-        console.print("Also: stream, economics, exergy, parameters, formulas, equations")
+        console.print("Also: stream, reactions, economics, exergy, parameters, formulas, equations")
         return
 
     known: dict[str, type] = {
@@ -41,7 +43,13 @@ def describe(type_name: str | None) -> None:
         "economics": Economics,
         "exergy": Exergy,
     }
-    name = choose(type_name, [*known, *SECTIONS], "type")
+    name = choose(type_name, [*known, REACTIONS, *SECTIONS], "type")
+    if name == REACTIONS:
+        built = table("The keys of [reactions.NAME]", "key", "takes", "default", "meaning")
+        for row in option_rows(ReactionOptions):
+            add_row(built, *row)
+        console.print(built)
+        return
     if name not in known:
         console.print(FORMULA_REFERENCE)
         return

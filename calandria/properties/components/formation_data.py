@@ -6,7 +6,6 @@ from functools import cache
 from statistics import median
 
 import chemicals
-from chemicals.elements import homonuclear_elements
 
 from calandria.core.algebra import GAS_CONSTANT
 from calandria.properties.components import errata
@@ -15,6 +14,7 @@ from calandria.properties.components.curves import chemsep_constant
 
 _CRITICALLY_EVALUATED = ("ATCT_G", "CRC")
 _DOUBTFUL_ENTROPY = 8.0  # J/(mol K)
+_DIATOMIC = ("H", "N", "O", "F", "Cl", "Br", "I")
 _SOLID_ELEMENTS = ("7440-44-0", "7704-34-9")  # These are carbon and sulphur, which the tables give as free atoms.
 
 
@@ -75,7 +75,7 @@ def _of_liquid(cas: str | None) -> tuple[float | None, float | None]:
 def _entropy_of_elements(component: Component) -> float:
     """The periodic table lists the entropies of hydrogen, oxygen and the like by molecule."""
     return sum(
-        count * (chemicals.periodic_table[element].S0 or 0.0) / (2 if element in homonuclear_elements else 1)
+        count * (chemicals.periodic_table[element].S0 or 0.0) / (2 if element in _DIATOMIC else 1)
         for element, count in component.atoms.items()
     )
 

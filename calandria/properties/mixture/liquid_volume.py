@@ -41,6 +41,8 @@ class LiquidVolume:
         fixed, others = (sum(part for part, is_fixed in parts if is_fixed == wanted) for wanted in (True, False))
         self.molar_volume = fixed + others * (1 - self.compression)
         self.reduced_temperature = state.temperature
+        if any(is_fixed for _, is_fixed in parts):  # A liquid of nearly all fixed density has no critical point.
+            self.reduced_temperature = state.temperature * minimum(100 * others / (fixed + others), 1.0)
 
 
 def _kept_by_water(data: Sequence[Component], sizes: Sequence[float], x: Sequence[Num]) -> Num:

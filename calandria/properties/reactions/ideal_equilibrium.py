@@ -1,6 +1,6 @@
 """The chemical equilibrium of one ideal phase, found with no first guess and with traces as exact as the rest.
 
-Each conserved amount is written in terms of the most plentiful components, as Smith and Missen advise, so that no trace
+Each conserved amount is written in terms of the most plentiful components, so that no trace
 is found as a difference of large numbers. Newton's method then works on the logarithm of each balance, in which an
 error of many orders of magnitude is mended in one step.
 """

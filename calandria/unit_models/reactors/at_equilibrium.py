@@ -12,6 +12,7 @@ from typing_extensions import TypeVar
 from calandria.core import kinds
 from calandria.core.algebra import Num, clip, exp, largest, log
 from calandria.core.declarations import Check
+from calandria.core.errors import InfeasibleError
 from calandria.core.measures import show
 from calandria.core.roots import find_root
 from calandria.properties.reactions.equilibrium import (
@@ -109,9 +110,12 @@ class AtEquilibriumData(SizedReactorData[OptionsT]):
         feed, pressure = self.stream("inlet").point, self.outlet_pressure()
         equilibrium, self._out_of_reach = self._equilibrium(pressure), None
         condition = self.outlet_condition(feed.mole_fraction, pressure)
+        target = None if condition else next(iter(material_targets(self)), None)
         if not condition and "duty" not in self.given:
-            target = next(iter(material_targets(self)), None)
             condition = {"temperature": self._temperature_for(target, equilibrium) if target else feed.temperature}
+        elif target and self.feed_conditions.keys() == {"pressure"}:
+            self._start_feed_for(target, equilibrium)
+            feed = self.stream("inlet").point
         temperature = condition.get("temperature")
         if temperature is None:
             excess = self._excess(condition)
@@ -160,9 +164,27 @@ class AtEquilibriumData(SizedReactorData[OptionsT]):
             )
         return math.exp(found.setting)
 
+    def _start_feed_for(self, target: Target, equilibrium: ChemicalEquilibrium) -> None:
+        """With the duty given, the feed's temperature is what meets the target."""
+        inlet, temperature = self.stream("inlet"), self._temperature_for(target, equilibrium)
+        feed = inlet.point
+        enthalpy = feed.molar_enthalpy + self._excess({})(equilibrium.at(temperature))
+        try:
+            inlet.start(feed.molar_flow, feed.mole_fraction, pressure=feed.pressure, molar_enthalpy=enthalpy)
+        except InfeasibleError:
+            self._out_of_reach = self._out_of_reach or (
+                f"for {target.name} to be {show(target.wanted, target.kind)}, equilibrium needs an outlet at "
+                f"{show(temperature, kinds.TEMPERATURE)}, and with this duty no feed is "
+                f"{'cold' if enthalpy < feed.molar_enthalpy else 'hot'} enough to give that"
+            )
+
     def certain_limit(self) -> str | None:
         has_approaches = all(path in self.given for path in self.quantities if path.startswith("temperature_approach"))
-        return self._out_of_reach if self.feed_and_pressure_are_given and has_approaches else None
+        return (
+            self._out_of_reach
+            if "pressure" in self.feed_conditions and self.pressure_is_given and has_approaches
+            else None
+        )
 
     def has_profile(self, equation: ConstraintData) -> bool:
         return any(

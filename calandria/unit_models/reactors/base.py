@@ -215,13 +215,17 @@ class ReactorData(UnitData[OptionsT]):
         start(self.duty, leaving.enthalpy_flow - self.stream("inlet").point.enthalpy_flow + heat)
 
     @property
-    def feed_and_pressure_are_given(self) -> bool:
-        """Whether the estimate has worked from the true feed, and at the true pressure."""
+    def feed_conditions(self) -> dict[str, float]:
+        """Those that are given, if the inlet is a feed of given flow and composition, and otherwise none."""
         inlet = self.stream("inlet")
-        has_pressure = "pressure" in self.stream("outlet").given or not {"pressure", "pressure_drop"}.isdisjoint(
-            self.given
-        )
-        return inlet.is_feed and inlet.is_known and inlet.flow_is_given and not inlet.is_assumed and has_pressure
+        has_composition = inlet.composition_is_given or len(inlet.z) == 1
+        is_given = inlet.is_feed and inlet.flow_is_given and has_composition and not inlet.is_assumed
+        return inlet.given_conditions(inlet.point.mole_fraction) if is_given else {}
+
+    @property
+    def pressure_is_given(self) -> bool:
+        """Whether the outlet's follows from the feed's."""
+        return "pressure" in self.stream("outlet").given or not {"pressure", "pressure_drop"}.isdisjoint(self.given)
 
     def natural_specifications(self) -> list[str]:
         """A subclass adds those that fix its extents."""

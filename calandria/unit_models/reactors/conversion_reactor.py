@@ -142,10 +142,9 @@ class ConversionReactorData(SizedReactorData[ConversionReactorOptions]):
             or None in self._given_conversions
         ):
             return None
+        is_exact = len(self.feed_conditions) == 2 and self.pressure_is_given
         has_heat = "duty" in self.given or self.outlet_condition(inlet.point.mole_fraction, inlet.point.pressure)
-        return self._shortage() or (
-            self._equilibrium_limit() if self.feed_and_pressure_are_given and has_heat else None
-        )
+        return self._shortage() or (self._equilibrium_limit() if is_exact and has_heat else None)
 
     def why_infeasible(self) -> str | None:
         return self._shortage()

@@ -245,11 +245,7 @@ class KineticReactorData(ReactorData[OptionsT]):
     @property
     def is_fully_known(self) -> bool:
         """Whether the feed is exact and nothing downstream has a say, so that an estimate's limit is a true one."""
-        inlet = self.stream("inlet")
-        has_state = len(inlet.given_conditions(inlet.point.mole_fraction)) == 2
-        has_composition = inlet.composition_is_given or len(inlet.z) == 1
-        is_exact = inlet.is_feed and inlet.flow_is_given and has_state and has_composition
-        return is_exact and not self.stream("outlet").goes_on
+        return len(self.feed_conditions) == 2 and not self.stream("outlet").goes_on
 
     @property
     def is_heating_known(self) -> bool:
