@@ -292,6 +292,8 @@ class Workspace:
         # The other components of such a feed are absent, unless the case says enough to solve for them.
         if (pure := pure_feeds(self.model, values)) and not self._is_square(found):
             completed = specifications(self.model, values | pure)
+            if completed.spare_defaults:
+                self.simulator.restore_needed_defaults(completed)
             found = completed if self._is_square(completed) else found
         found.guesses = self._guesses
         if found.spare_defaults:

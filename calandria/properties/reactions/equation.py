@@ -57,7 +57,7 @@ def _place_of(name: str, components: Sequence[Component]) -> int | None:
 
 
 def _place_of_synonym(name: str, components: Sequence[Component]) -> int | None:
-    identity = identify_if_plain(name)
+    identity = None if "+" in name else identify_if_plain(name)
     return next((i for i, other in enumerate(components) if identity and other.cas == identity.cas), None)
 
 
@@ -68,7 +68,7 @@ def _term(text: str, components: Sequence[Component]) -> tuple[int, float] | Non
         under = float(parts["under"] or 1)
         amount = float(parts["number"]) / under if under else 0.0
         # A space and a hyphen spell the same name, so "2 butanol" is 2-butanol only if there is no butanol.
-        readings.insert(0 if parts["gap"] else 1, (parts["name"], amount))
+        readings.insert(0, (parts["name"], amount))
     for find in (_place_of, _place_of_synonym):
         for name, amount in readings:
             if (place := find(name, components)) is not None:

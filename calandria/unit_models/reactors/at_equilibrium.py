@@ -10,7 +10,7 @@ from pyomo.environ import Param
 from typing_extensions import TypeVar
 
 from calandria.core import kinds
-from calandria.core.algebra import Num, clip, exp, largest, log
+from calandria.core.algebra import Num, clip, exp, largest, log, smallest
 from calandria.core.declarations import Check
 from calandria.core.errors import InfeasibleError
 from calandria.core.measures import show
@@ -57,6 +57,7 @@ class AtEquilibriumData(SizedReactorData[OptionsT]):
         self.equations("chemical_equilibrium", forces)
         self._free_duty_for_targets()
         self._check_traces()
+        self._warn_of_rich_flame()
         self._out_of_reach: str | None = None
 
     def make_approaches(self) -> list[Num]:
@@ -86,6 +87,20 @@ class AtEquilibriumData(SizedReactorData[OptionsT]):
         duty = self.quantities["duty"]
         declared = replace(duty.declared, yields_to=(*duty.declared.yields_to, *own))
         self.quantities["duty"] = replace(duty, declared=declared)
+
+    def _warn_of_rich_flame(self) -> None:
+        """An adiabatic flame has a given temperature at two ratios of air to fuel. With steam fed, rich is meant."""
+        inlet, outlet = self.stream("inlet"), self.stream("outlet")
+        fed, left = (dict(zip(inlet.fluid.species, state.z, strict=True)) for state in (inlet, outlet))
+        if "oxygen" in fed:
+            message = (
+                "the oxygen is used up, so this is the fuel-rich way to reach the given temperature. "
+                "For the lean one, give the air's flow a first guess in [start]"
+            )
+            when = 0.5 + smallest([fed["oxygen"] - 0.01, 0.1 - fed.get("water", 0.0), 1e-3 - abs(self.si.duty)])
+            self.warn_unless(
+                left["oxygen"], message, low=1e-6, when=when, if_given=("temperature", "outlet.temperature")
+            )
 
     def _check_traces(self) -> None:
         """The solver takes no heed of an error in a trace, so one that has been moved far is found afresh."""

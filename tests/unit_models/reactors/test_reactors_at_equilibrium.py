@@ -185,3 +185,16 @@ def test_an_adiabatic_reactor_finds_the_feed_for_a_conversion():
     plant.set("reactions.turning.heat_of_reaction", "-200 kJ/mol")
     with pytest.raises(InfeasibleError, match="no feed is cold enough"):
         plant.solve()
+
+
+def test_the_rich_one_of_two_flames_is_named():
+    fluid = {"model": "raoult", "components": ["hydrogen", "oxygen", "water"]}
+    for guess, is_rich in (("0.1 mol/s", True), ("5 mol/s", False)):
+        keys = {
+            "temperature": "1500 K",
+            "duty": "0 W",
+            "tables": {"start": {"feed.component_molar_flow.oxygen": guess}},
+        }
+        result = reactor("gibbs", fluid, {"hydrogen": 1, "oxygen": "free"}, **keys).solve()
+        assert (result["feed.component_molar_flow.oxygen"] < 0.5) == is_rich
+        assert any("fuel-rich" in warning for warning in result.warnings) == is_rich
