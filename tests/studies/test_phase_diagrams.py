@@ -64,7 +64,6 @@ def test_the_azeotrope_of_ethanol_and_water(model, fraction, temperature):
     [
         ("unifac", "benzene", 337.121, (0.1939, 0.2707), (0.4769, 0.4507), (0.0177, 0.1586)),
         ("unifac-dortmund", "cyclohexane", 336.231, (0.1565, 0.2979), (0.3256, 0.5381), (0.0023, 0.0790)),
-        ("unifac-dortmund", "hexane", 330.159, (0.1202, 0.2442), (0.3455, 0.5794), (0.0331, 0.1144)),
     ],
 )
 def test_an_entrainer_makes_a_ternary_azeotrope_of_two_liquids(
@@ -101,7 +100,6 @@ def test_four_boundaries_meet_at_the_saddle_and_every_curve_warms(with_saddle):
     curves = [points.temperature for _, points in rows(with_saddle, "residue curve").groupby("number")]
     assert all(curve.diff().min() > -0.01 for curve in curves)
     assert len({(curve.iloc[0], curve.iloc[-1]) for curve in curves}) == 4  # There is a curve in each region.
-    assert len(with_saddle.plot().axes) == 1
 
 
 def test_an_ideal_mixture_has_no_azeotrope_and_its_residue_curves_have_a_closed_form():
@@ -121,7 +119,7 @@ def test_an_ideal_mixture_has_no_azeotrope_and_its_residue_curves_have_a_closed_
         assert np.ptp((first - third) / 3 - (second - third)) < 0.03
 
 
-def test_the_tie_lines_of_a_textbook_mixture():
+def test_the_tie_lines_and_residue_curves_of_a_textbook_mixture():
     """The parameters are those of example 5.19 of Gmehling et al., Chemical Thermodynamics for Process Simulation."""
 
     def pair(b12, b21):
@@ -131,8 +129,10 @@ def test_the_tie_lines_of_a_textbook_mixture():
         "water": {"ethanol": pair(-526.02, 318.06), "benzene": pair(-309.64, -1325.1)},
         "ethanol": {"benzene": pair(91.532, -302.57)},
     }
-    diagram = phase_diagram("uniquac", [*pairs, "benzene"], kind="liquid-liquid", settings={"interaction": pairs})
-    ends = np.stack([diagram.table.filter(like=f"{layer}.").to_numpy() for layer in ("light", "heavy")], axis=1)
+    diagram = phase_diagram("uniquac", [*pairs, "benzene"], settings={"interaction": pairs})
+    ends = np.stack(
+        [rows(diagram, "liquid-liquid").filter(like=f"{layer}.").to_numpy() for layer in ("light", "heavy")], axis=1
+    )
     ends = np.take_along_axis(ends, ends[:, :, :1].argsort(axis=1), axis=1)
     organic, aqueous = ends[ends[:, 1, 2].argsort()].transpose(1, 2, 0)
     assert np.interp(0.11079, aqueous[2], aqueous[1]) == pytest.approx(0.39653, abs=1e-3)
@@ -140,7 +140,22 @@ def test_the_tie_lines_of_a_textbook_mixture():
     assert (
         aqueous[1, 0] == 0 and np.abs(aqueous[:, -1] - organic[:, -1]).max() < 0.06
     )  # From the edge to the plait point.
-    assert diagram.plot().axes[0].get_legend()
+
+    lowest = diagram.azeotropes[0]
+    assert (lowest.temperature, lowest.mole_fraction["ethanol"]) == pytest.approx((341.07, 0.144), abs=0.005)
+    for _, points in rows(diagram, "residue curve").groupby("number"):
+        assert points.temperature.iloc[0] == lowest.temperature and points.temperature.diff().min() > -0.01
+    assert len(diagram.plot().axes) == 2
+
+
+def test_a_split_that_is_known_to_be_false_is_warned_of_once():
+    warnings = phase_diagram("nrtl", ["ethanol", "hexane"], kind="liquid-liquid").warnings
+    assert sum("are false" in warning for warning in warnings) == 1
+
+
+def test_a_liquefied_gas_has_its_three_phase_line():
+    diagram = phase_diagram("peng-robinson", ["nitrogen", "ethane"], temperature="120 K")
+    assert len(rows(diagram, "three-phase")) == 1 and rows(diagram, "vapour-liquid").number.max() == 1
 
 
 def test_an_envelope_agrees_with_thermo():

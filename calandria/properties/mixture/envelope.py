@@ -7,6 +7,7 @@ import numpy as np
 
 from calandria.properties.mixture.boiling import Boiling
 from calandria.properties.mixture.fluid import Mixture
+from calandria.properties.mixture.following import bubble_near
 from calandria.properties.mixture.phase import MixtureLaws, Phase, distinctness
 from calandria.properties.mixture.two_liquids import TwoLiquids
 
@@ -24,12 +25,16 @@ CRITICAL = 0.015
 _NEAR_CRITICAL = 0.5  # Below this `distinctness`, both phases may lie on one branch of the isotherm.
 
 
+def boiling_at(fluid: MixtureLaws, z: np.ndarray, vapour_fraction: float, held: Held, value: float) -> Boiling:
+    temperature, pressure = (value, None) if held == "temperature" else (None, value)
+    return Boiling(fluid, z.tolist(), vapour_fraction, temperature, pressure)
+
+
 def tie_near(
     fluid: MixtureLaws, near: Tie, z: np.ndarray, vapour_fraction: float, held: Held, value: float
 ) -> Tie | None:
     """The bubble or dew point of `z` with one liquid, which may not be stable, from a tie line close to it."""
-    temperature, pressure = (value, None) if held == "temperature" else (None, value)
-    problem = Boiling(fluid, z.tolist(), vapour_fraction, temperature, pressure)
+    problem = boiling_at(fluid, z, vapour_fraction, held, value)
     flash = problem.near(*near, fluid.phase)
     if not flash and fluid.has_root and distinctness(*near) < _NEAR_CRITICAL:
         flash = problem.near(*near, fluid.stable_phase)
@@ -73,15 +78,21 @@ class _Walk:
             if not (ahead := self._step(tie, leader, step) or self._step(tie, 1 - leader, step)):
                 step /= 4
             elif self.may_split and isinstance(split := self.fluid.settle(ahead[0]), TwoLiquids):
-                state = self.fluid.boiling(middle(split).tolist(), 0.0, **{self.held: self.value})
-                if not (state and isinstance(state.liquid, TwoLiquids)):
+                liquids, vapour = self._three_phases(split, ahead[1]) or ahead
+                if not isinstance(liquids, TwoLiquids):
                     return
-                self.heading = np.ones(2)
-                nearer, further = self._in_order(state.liquid)
-                yield from [(nearer, state.vapour), (state.liquid, state.vapour), tie := (further, state.vapour)]
+                self.heading, (nearer, further) = np.ones(2), self._in_order(liquids)
+                yield from [(nearer, vapour), (liquids, vapour), tie := (further, vapour)]
             else:
                 step, self.heading = min(1.5 * step, self.longest_step), self._change(tie, ahead)
                 yield (tie := ahead)
+
+    def _three_phases(self, split: TwoLiquids, vapour: Phase) -> Tie | None:
+        problem = boiling_at(self.fluid, middle(split), 0.0, self.held, self.value)
+        if (tie := bubble_near(split, vapour, problem)) and isinstance(tie[0], TwoLiquids):
+            return tie
+        state = self.fluid.boiling(problem.z, 0.0, temperature=problem.temperature, pressure=problem.pressure)
+        return (state.liquid, state.vapour) if state else None
 
     def _in_order(self, split: TwoLiquids) -> list[Phase]:
         return sorted([split.light, split.heavy], key=lambda liquid: liquid.mole_fraction[self.goal])

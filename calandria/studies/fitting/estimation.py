@@ -177,6 +177,7 @@ def _bounds(parameters: Sequence[Parameter]) -> tuple[Vector, Vector]:
 
 def _search(model: Comparison, parameters: Sequence[Parameter], start: Vector, pulls: Vector | None = None) -> _Best:
     """Each of the `pulls` that is not zero, times its parameter, is one more residual after the measurements."""
+    tolerance = 1e-10 if pulls is None else 1e-4 if pulls.any() else 1e-7  # A restrained fit has a long, flat valley.
     extra = np.empty((0, len(start))) if pulls is None else np.diag(pulls)[pulls > 0]
     low, high = _bounds(parameters)
     # A parameter that starts at zero takes as its size the change that moves the residuals by one standard deviation.
@@ -193,7 +194,7 @@ def _search(model: Comparison, parameters: Sequence[Parameter], start: Vector, p
         lambda position: np.vstack([model.jacobian(values_at(position), sizes), extra]) * sizes,
         bounds=(1 + (low - start) / sizes, 1 + (high - start) / sizes),
         xtol=1e-8,
-        ftol=1e-10 if pulls is None else 1e-7,
+        ftol=tolerance,
         max_nfev=_MOST_TRIALS,
     )
     if not best.success:

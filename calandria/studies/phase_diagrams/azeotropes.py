@@ -12,11 +12,11 @@ from calandria.core.deadline import check_deadline
 from calandria.core.errors import ConvergenceError
 from calandria.core.names import join
 from calandria.properties.mixture.envelope import CRITICAL, Tie
+from calandria.properties.mixture.following import are_real, liquids_near
 from calandria.properties.mixture.phase import Phase, distinctness, ln_k_values
 from calandria.properties.mixture.three_phase import is_stable
 from calandria.properties.mixture.two_liquids import TwoLiquids
 from calandria.studies.phase_diagrams.curves import Azeotrope, Basis, Stability
-from calandria.studies.phase_diagrams.following import are_real, liquids_near
 from calandria.studies.phase_diagrams.section import Section, blend, triangle_grid
 
 _SAME = 1e-4  # Two roots that differ by less than this in every mole fraction are one azeotrope.

@@ -8,11 +8,11 @@ import numpy as np
 
 from calandria.core.deadline import check_deadline
 from calandria.properties.mixture.envelope import middle
+from calandria.properties.mixture.following import liquids_near
 from calandria.properties.mixture.phase import Phase
 from calandria.properties.mixture.three_phase import is_stable
 from calandria.properties.mixture.two_liquids import TwoLiquids
 from calandria.studies.phase_diagrams.curves import LIQUID_LIQUID, THREE_PHASE, Curve
-from calandria.studies.phase_diagrams.following import liquids_near
 from calandria.studies.phase_diagrams.gaps import pair_gaps, two_liquids
 from calandria.studies.phase_diagrams.section import Section, point_of, triangle_grid
 

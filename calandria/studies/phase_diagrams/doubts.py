@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from calandria.core import kinds
+from calandria.core.declarations import Check
 from calandria.core.measures import show
 from calandria.core.messages import with_numbers
 from calandria.properties.mixture.fluid import Mixture
@@ -44,10 +45,13 @@ def _of_splits(fluid: Mixture, diagram: Diagram, points: list[Point]) -> Iterato
     for found in diagram.azeotropes:
         phases = ([x.get(name, 0.0) for name in fluid.components] for x in (found.mole_fraction, *found.liquids))
         points = [*points, Point(found.temperature, found.pressure, next(phases), None, *phases)]
+    failed: dict[str, Check] = {}
     for point in (point for point in points if point.light):
         for check in fluid.split_checks(layered(liquid(point, point.light), liquid(point, point.heavy), 0.5)):
             if (check.when is None or check.when > 0.5) and not check.low <= check.value <= check.high:
-                yield with_numbers(check.message, check.kind, value=check.value, low=check.low, high=check.high)
+                failed.setdefault(check.message, check)
+    for check in failed.values():
+        yield with_numbers(check.message, check.kind, value=check.value, low=check.low, high=check.high)
     tested = points[::-1][:: 1 + len(points) // _MOST_TESTS] if fluid.options.second_liquid is False else []
     if not all(is_stable(liquid(point, point.liquid)) for point in tested):
         yield "the liquid would split in two in a part of the diagram, but second_liquid = false holds it to one"

@@ -9,13 +9,12 @@ from calandria.core.deadline import check_deadline
 from calandria.core.errors import ConvergenceError, InfeasibleError
 from calandria.core.measures import show
 from calandria.properties.fluid import CONDITIONS
-from calandria.properties.mixture.boiling import Boiling
-from calandria.properties.mixture.envelope import DRAWING_STEP, Held, Tie, binary_envelope, tie_near
+from calandria.properties.mixture import following
+from calandria.properties.mixture.envelope import DRAWING_STEP, Held, Tie, binary_envelope, boiling_at, tie_near
 from calandria.properties.mixture.fluid import Mixture
 from calandria.properties.mixture.phase import Phase
 from calandria.properties.mixture.three_phase import is_stable
 from calandria.properties.mixture.two_liquids import TwoLiquids
-from calandria.studies.phase_diagrams import following
 from calandria.studies.phase_diagrams.curves import Point
 
 _TRIAL_FRACTIONS = (0.5, 0.25, 0.75, 0.1, 0.9)
@@ -79,8 +78,7 @@ class Section:
         """The bubble point with no more liquids than a nearby one has, which may not be stable."""
         if not isinstance(near[0], TwoLiquids):
             return tie_near(self.fluid, near, x, 0.0, self.held, self.value)
-        temperature, pressure = (None, self.value) if self.held == "pressure" else (self.value, None)
-        return following.bubble_near(near[0], near[1], Boiling(self.fluid, x.tolist(), 0.0, temperature, pressure))
+        return following.bubble_near(near[0], near[1], boiling_at(self.fluid, x, 0.0, self.held, self.value))
 
     def pure(self, place: int) -> Tie | None:
         """The boiling point of a component."""

@@ -10,6 +10,7 @@ from calandria.core.errors import CalandriaError
 from calandria.core.written import Table
 from calandria.properties.fluid import CONDITIONS, read_fluid
 from calandria.properties.mixture.fluid import Mixture
+from calandria.properties.mixture.following import liquids_near
 from calandria.properties.mixture.phase import Phase
 from calandria.properties.mixture.two_liquids import TwoLiquids
 from calandria.studies.fitting.comparison import Prediction
@@ -17,7 +18,6 @@ from calandria.studies.fitting.equilibrium.points import EquilibriumData, Observ
 from calandria.studies.fitting.parameters import Parameter, fluids_at
 from calandria.studies.inputs import Point
 from calandria.studies.phase_diagrams.curves import Basis
-from calandria.studies.phase_diagrams.following import liquids_near
 from calandria.studies.phase_diagrams.gaps import pair_gaps, two_liquids
 from calandria.studies.phase_diagrams.section import Section, blend
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from calandria.core.plotting import BLUE, GREEN, INK, RED, Plot, Scale, plotting
 from calandria.properties.fluid import CONDITIONS
+from calandria.properties.mixture.envelope import Held
 from calandria.properties.mixture.fluid import Mixture
 from calandria.studies.fitting.equilibrium.flashes import predicted_split
 from calandria.studies.fitting.equilibrium.points import EquilibriumData, Observation, levels
@@ -52,10 +53,12 @@ class FittedDiagrams:
         data, count = self.data, len(self.data.places)
         tie_lines = [seen for seen in data.observations if seen.sort == "tie line"]
         boiling = [seen for seen in data.observations if seen.sort != "tie line"]
+        other: Held = "temperature" if data.held == "pressure" else "pressure"
+        held = other if 0 < len(_grouped(boiling, other)) < len(_grouped(boiling, data.held)) else data.held
         has_gas = set(gases_of(self.fluid)) & set(data.places)
-        groups = _grouped(boiling, data.held) if count == 2 and not has_gas else []
+        groups = _grouped(boiling, held) if count == 2 and not has_gas else []
         for value, rows in groups if len(groups) <= _MOST_PANELS else []:
-            diagram = vapour_liquid(Section(self.fluid, data.held, value), self.basis)
+            diagram = vapour_liquid(Section(self.fluid, held, value), self.basis)
             if has_height := any(np.isfinite(getattr(seen, diagram.free)) for seen in rows):
                 yield partial(self._draw_boiling, diagram, value, rows)
             if not has_height or (len(groups) == 1 and any(len(seen.phases) == 2 for seen in rows)):

@@ -1,11 +1,12 @@
 """Recognises a table of phase equilibria, and sets up the fit of a fluid to it."""
 
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 
 from calandria.core.errors import InputError
 from calandria.core.names import choose
 from calandria.core.written import Written
-from calandria.flowsheets.case.case import FLUIDS, Case
+from calandria.flowsheets.case.case import ECONOMICS, EXERGY, FLUIDS, Case
 from calandria.properties.fluid import read_fluid
 from calandria.properties.mixture.fluid import Mixture
 from calandria.studies.fitting.equilibrium.flashes import FlashRuns
@@ -15,7 +16,7 @@ from calandria.studies.fitting.parameters import Parameter, bounded, fluid_named
 from calandria.studies.inputs import option_input
 from calandria.studies.sweeps.points import samples_of
 from calandria.studies.tables import Table, read_table
-from calandria.studies.tables.header import HeaderFinder, NoHeaderError
+from calandria.studies.tables.header import NoHeaderError
 
 
 def fluid_to_fit(case: Case, paths: Collection[str]) -> tuple[str, Mixture] | None:
@@ -29,18 +30,18 @@ def fluid_to_fit(case: Case, paths: Collection[str]) -> tuple[str, Mixture] | No
 
 def read_equilibrium_table(case: Case, source: Written, fluid: Mixture) -> Table | None:
     """The table, or None if it is one of the plant's own paths. A stream may well be called `liquid` or `vapour`."""
-    ports = (value for options in case.options.values() for value in options.values())
-    streams = (name for value in ports for name in (value if isinstance(value, list) else [value]))
-    owners = [*case.stream_fluids, *case.types, *case.definitions, *(s for s in streams if isinstance(s, str))]
-    if case.has_plant:
-        try:
-            own = read_table(source, HeaderFinder([*owners, "economics", "exergy"]), for_fit=True)
-        except NoHeaderError:
-            own = None
-        header = EquilibriumHeader(fluid.components)
-        if own and not (all(map(header.is_known, own.columns)) and any(map(header.is_known, own.labels))):
+    header = EquilibriumHeader(fluid.components)
+    if not case.has_plant:
+        return read_table(source, header, for_fit=True)
+    ports = (value for options in case.options.values() for value in options.values() if isinstance(value, str))
+    owners = [*case.stream_fluids, *case.types, *case.definitions, *ports, ECONOMICS, EXERGY]
+    with suppress(NoHeaderError):
+        own = read_table(source, owners, for_fit=True)
+        if not (all(map(header.is_known, own.columns)) and any(map(header.is_known, own.labels))):
             return None
-    return read_table(source, EquilibriumHeader(fluid.components), for_fit=True)
+    with suppress(NoHeaderError):
+        return read_table(source, header, for_fit=True)
+    return None
 
 
 def flash_runs(

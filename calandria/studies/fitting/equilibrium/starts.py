@@ -14,7 +14,7 @@ from calandria.core.errors import InputError
 from calandria.studies.fitting.equilibrium.flashes import FlashRuns, both_liquids
 from calandria.studies.fitting.parameters import Parameter, pair_named_in
 
-_STARTS, _MOST_TRIALS = 10, 30
+_STARTS, _MOST_TRIALS = 10, 20
 _USUAL_SIZES = 2.0  # A parameter of this many typical sizes counts as a residual of one standard deviation.
 _RESTRAINT = 2e-4  # A slight pull towards zero keeps a parameter that the data hardly fix from running away.
 
@@ -68,7 +68,7 @@ def isoactivity_starts(runs: FlashRuns) -> Iterator[np.ndarray]:
     for count in range(_STARTS):
         guess = random.uniform(-1, 1, len(moved)) * (1 + count % 3) if count else start[moved] / sizes[moved]
         try:
-            best = least_squares(residuals, guess, max_nfev=_MOST_TRIALS, xtol=1e-4, ftol=1e-4).x
+            best = least_squares(residuals, guess, max_nfev=_MOST_TRIALS, xtol=1e-3, ftol=1e-3).x
         except (InputError, ArithmeticError, ValueError):  # The search has left the range that the model allows.
             continue
         if all(np.abs(best - other).max() > 0.05 for other in found):

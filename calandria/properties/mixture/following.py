@@ -7,7 +7,6 @@ import numpy as np
 from scipy.optimize import root
 
 from calandria.properties.mixture.boiling import Boiling
-from calandria.properties.mixture.envelope import Tie
 from calandria.properties.mixture.flash import DISTINCT, k_values, normalised, saturation_from, split
 from calandria.properties.mixture.phase import ON_BRANCH, MixtureLaws, Phase, distinctness, ln_k_values
 from calandria.properties.mixture.three_phase import layered
@@ -50,7 +49,7 @@ def liquids_near(
     return liquid if liquid and liquid.off_branch < ON_BRANCH else None
 
 
-def bubble_near(near: TwoLiquids, vapour: Phase, problem: Boiling) -> Tie | None:
+def bubble_near(near: TwoLiquids, vapour: Phase, problem: Boiling) -> tuple[Phase, Phase] | None:
     """The same at a bubble point, from two boiling liquids and their vapour."""
     fluid, z, count = problem.fluid, list(problem.z), len(problem.z)
 
