@@ -13,6 +13,7 @@ from harness import command
 import calandria
 from calandria import InputError, phase_diagram
 from calandria.properties import make_fluid
+from calandria.studies.phase_diagrams import residue_curves
 
 
 def rows(diagram, curve):
@@ -119,12 +120,13 @@ def test_an_ideal_mixture_has_no_azeotrope_and_its_residue_curves_have_a_closed_
         assert np.ptp((first - third) / 3 - (second - third)) < 0.03
 
 
-def test_the_tie_lines_and_residue_curves_of_a_textbook_mixture():
+def test_the_tie_lines_and_residue_curves_of_a_textbook_mixture(monkeypatch):
     """The parameters are those of example 5.19 of Gmehling et al., Chemical Thermodynamics for Process Simulation."""
 
     def pair(b12, b21):
         return {"b12": f"{b12} K", "b21": f"{b21} K"}
 
+    monkeypatch.setattr(residue_curves, "_MOST_CURVES", 0)  # One curve to each node is enough here, and is quicker.
     pairs = {
         "water": {"ethanol": pair(-526.02, 318.06), "benzene": pair(-309.64, -1325.1)},
         "ethanol": {"benzene": pair(91.532, -302.57)},

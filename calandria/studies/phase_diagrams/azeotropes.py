@@ -99,11 +99,16 @@ class AzeotropeSearch:
         for series in all_series:
             for before, after in pairwise(tie for tie in series if not isinstance(tie[0], TwoLiquids)):
                 here, there = ln_volatility(before), ln_volatility(after)
-                if here * there < 0 and before[1] is after[1]:
-                    yield self.section.bubble(np.array(before[1].mole_fraction))
-                elif here * there < 0:
+                if here * there >= 0:
+                    continue
+                if before[1] is after[1]:
+                    found = self.section.bubble(np.array(before[1].mole_fraction))
+                else:
                     x = np.multiply(there, before[0].mole_fraction) - np.multiply(here, after[0].mole_fraction)
-                    yield self._solve(pair, x / (there - here), before[0])
+                    found = self._solve(pair, x / (there - here), before[0])
+                if not found:
+                    self.warnings.append(f"{self._names(pair)} have an azeotrope that could not be located")
+                yield found
 
     def _of_group(self, group: tuple[int, ...]) -> list[SingularPoint]:
         centre = blend(self.fluid, group, np.ones(len(group)))
@@ -133,11 +138,9 @@ class AzeotropeSearch:
                 tried.append(np.array(plain[0].mole_fraction))
                 liquids.append(self.fluid.settle(plain[0]))
                 yield plain if liquids[-1] is plain[0] else None
-            for liquid in liquids:
-                if isinstance(liquid, TwoLiquids) and (
-                    split := self._solve(group, np.array(liquid.mole_fraction), liquid)
-                ):
-                    yield split if is_stable(split[0], margin=1e-6) else None
+            for liquid in (liquid for liquid in liquids if isinstance(liquid, TwoLiquids)):
+                split = self._solve(group, np.array(liquid.mole_fraction), liquid)
+                yield split if split and is_stable(split[0], margin=1e-6) else None
 
     def _solve(self, group: tuple[int, ...], x: np.ndarray, near: Phase) -> Tie | None:
         """Newton's method on ln K = 0, for the free condition and the logarithms of the ratios of mole fractions.
