@@ -244,17 +244,20 @@ def boiling_with_liquids(
             return None
         return _stabilised(state, z, lambda flash: problem.converge(flash, problem.position(state.liquid)))
 
-    rough = problem.rough_position() if fluid.may_split else None
-    # As one liquid, oil and water would boil at no sensible temperature, so that search is skipped for them.
-    if rough is not None and fraction < 1:
-        liquid = settle(fluid.phase("liquid", *problem.conditions(rough), z))
-        if isinstance(liquid, TwoLiquids):
-            _, first_bubble = split(z, k_values(liquid.ln_fugacity_coefficients), 0.0)
-            vapour = fluid.phase("vapour", *problem.conditions(rough), normalised(first_bubble))
-            flash = ThreePhaseFlash(z, (liquid.light, liquid.heavy), vapour)
-            if problem.converge(flash, rough) and (found := from_state(flash.equilibrium())):
-                return found
-    return from_state(with_one_liquid()) or (None if rough is None else from_state(_by_flashes(problem, rough)))
+    def from_two_layers(position: float) -> TwoPhaseEquilibrium | None:
+        conditions = problem.conditions(position)
+        if fraction == 1 or not isinstance(liquid := settle(fluid.phase("liquid", *conditions, z)), TwoLiquids):
+            return None
+        _, first_bubble = split(z, k_values(liquid.ln_fugacity_coefficients), 0.0)
+        vapour = fluid.phase("vapour", *conditions, normalised(first_bubble))
+        flash = ThreePhaseFlash(z, (liquid.light, liquid.heavy), vapour)
+        return from_state(flash.equilibrium()) if problem.converge(flash, position) else None
+
+    if not (fluid.may_split or fluid.liquefied_gases) or (rough := problem.rough_position()) is None:
+        return from_state(with_one_liquid())
+    # As one liquid, oil and water would boil at no sensible temperature, so two layers are tried first.
+    found = from_two_layers(rough) or from_state(with_one_liquid())
+    return found or (from_state(_by_flashes(problem, rough)) if fluid.may_split else None)
 
 
 def _by_flashes(problem: Boiling, position: float) -> TwoPhaseEquilibrium | None:

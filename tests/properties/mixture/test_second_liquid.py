@@ -143,6 +143,16 @@ def test_a_liquefied_gas_gets_its_second_liquid_only_when_it_has_one():
     assert sorted(ours) == pytest.approx(sorted(phase.zs[0] for phase in theirs.phases), abs=1e-5)
 
 
+def test_two_cold_liquids_boil_with_the_fugacities_of_their_vapour():
+    """thermo's own flash overlooks the second liquid here, so its fugacities are compared instead."""
+    names = ("nitrogen", "ethane")
+    found = make_fluid("peng-robinson", components=list(names)).flash([0.6, 0.4], temperature=120.0, vapour_fraction=0)
+    theirs, at = oracle("peng-robinson", names), {"T": 120.0, "P": found.pressure}
+    light, heavy = (theirs.liquids[0].to(zs=x, **at).fugacities() for x in layers(found))
+    in_vapour = theirs.gas.to(zs=found.vapour.mole_fraction, **at).fugacities()
+    assert [*light, *heavy] == pytest.approx(2 * in_vapour, rel=1e-6)
+
+
 def test_a_liquid_that_is_held_to_one_phase_is_warned_of():
     fractions, conditions = {"1-butanol": 0.2, "water": 0.8}, {"temperature": "25 degC", "pressure": "1 atm"}
     result = stream("uniquac", fractions, {"second_liquid": False}, **conditions).solve()
