@@ -10,7 +10,7 @@ from calandria.core.errors import InputError
 from calandria.core.kinds import Kind
 from calandria.core.measures import to_si
 from calandria.core.names import match, suggestion
-from calandria.core.written import Written
+from calandria.core.written import Table, Written
 
 
 @contextmanager
@@ -45,6 +45,15 @@ class Options(BaseModel):
     """The base of every table of options. Its validators raise ValueError with a sentence for the user."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    def __setstate__(self, state: Table) -> None:
+        """Options that an earlier release pickled lack the keys added since, and those take their defaults."""
+        fields = type(self).model_fields.items()
+        defaults = {
+            key: field.get_default(call_default_factory=True) for key, field in fields if not field.is_required()
+        }
+        added = {key: value for key, value in defaults.items() if key not in state["__dict__"]}
+        super().__setstate__(state | {"__dict__": state["__dict__"] | added})
 
     @model_validator(mode="before")
     @classmethod

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from calandria.core.names import match
 from calandria.core.options import Options
-from calandria.core.written import Table, Written
+from calandria.core.written import Written
 from calandria.flowsheets.case.nesting import join_dotted_keys
 
 MOST_STARTS = 1000
@@ -33,10 +33,6 @@ class Goal(Options):
     starts: int | None = Field(None, ge=1, le=MOST_STARTS, strict=True)
     """How many designs the search starts from. If it is not given, there are a few where they are cheap."""
     seed: int | None = Field(None, ge=0, strict=True)
-
-    def __setstate__(self, state: Table) -> None:
-        """A goal that an earlier release pickled lacks the fields that have been added since."""
-        super().__setstate__(state | {"__dict__": {"starts": None, "seed": None} | state["__dict__"]})
 
     @model_validator(mode="before")
     @classmethod

@@ -10,7 +10,8 @@ from calandria.core.errors import InputError
 from calandria.core.names import join
 from calandria.properties.components import names
 from calandria.properties.components.antoine import Antoine
-from calandria.properties.components.component import Component, Constants
+from calandria.properties.components.component import Component
+from calandria.properties.components.constants import Constants
 from calandria.properties.components.ideal_gas import PowerSeries
 
 _VAPOUR_PRESSURE = {"liquid": 1e-4, "vapour": 1e14}

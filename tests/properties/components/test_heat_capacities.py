@@ -134,7 +134,7 @@ def test_a_component_opens_from_a_pickle_of_this_release_or_the_first():
     old.__setstate__(
         {
             "name": "toluene",
-            "_own": own,
+            "_own": pickle.loads(pickle.dumps(own)),
             "_identity": Component("toluene").identity,
             "_heat_capacity_coefficients": [20.0, 0.2],
         }

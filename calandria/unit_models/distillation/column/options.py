@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from calandria.core import kinds
 from calandria.core.errors import InputError
 from calandria.core.sizes import MAX_TRAYS
-from calandria.core.written import Table, Written
+from calandria.core.written import Written
 from calandria.unit_models.distillation.column.sizing import SIZING_QUANTITIES
 from calandria.unit_models.framework import Connection, Declared, UnitOptions, inlet, outlet
 
@@ -79,11 +79,6 @@ class ColumnOptions(CondensingOptions):
         None, description='a list, or a range such as "6-14"; all the trays by default'
     )
     at_equilibrium: bool = Field(False, description="take the reactions to equilibrium even if they have a rate")
-
-    def __setstate__(self, state: Table) -> None:
-        """A column that release 1 stored neither decants nor reacts."""
-        added = dict.fromkeys(("heavy_liquid", "reflux_layer", "reactions", "reactive_trays"))
-        super().__setstate__(state | {"__dict__": added | {"at_equilibrium": False} | state["__dict__"]})
 
     @property
     def decants(self) -> bool:
