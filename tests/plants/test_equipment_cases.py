@@ -105,13 +105,14 @@ def test_a_closed_steam_cycle_finds_its_turbine_s_efficiency():
     assert result["turbine.efficiency"] == pytest.approx((live - actual) / (live - ideal), rel=1e-3)
 
 
-def test_a_feed_that_lists_only_some_components_is_told_what_is_missing():
+def test_a_feed_that_lists_only_some_components_has_none_of_the_others_if_that_completes_it():
+    case = """
+        fluids.oil = { model = "srk", components = ["methane", "ethane", "n-decane"] }
+        [streams.gas]
+        fluid = "oil"
+        component_molar_flow = { methane = "160 kmol/h", ethane = "370 kmol/h" }
+        temperature = "300 K"
+    """
+    assert solve(f'{case}pressure = "5 bar"')["gas.mole_fraction.methane"] == pytest.approx(160 / 530)
     with pytest.raises(InputError, match="give 0 for: gas.component_molar_flow.n-decane"):
-        solve("""
-            fluids.oil = { model = "srk", components = ["methane", "ethane", "n-decane"] }
-            [streams.gas]
-            fluid = "oil"
-            component_molar_flow = { methane = "160 kmol/h", ethane = "370 kmol/h" }
-            temperature = "105 degF"
-            pressure = "400 psia"
-        """)
+        solve(case)
