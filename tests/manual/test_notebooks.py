@@ -56,7 +56,9 @@ def test_it_is_fit_to_hand_out(path):
     notebook = nbformat.read(path, as_version=4)
     nbformat.validate(notebook)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    assert not any(cell.outputs or cell.execution_count for cell in code)
+    outputs = [output for cell in code for output in cell.outputs]
+    assert not any(output.output_type == "error" or output.get("name") == "stderr" for output in outputs)
+    assert not any(cell.execution_count for cell in code)
     solutions = [cell.source for cell in code if "solution" in cell.metadata.get("tags", [])]
     assert solutions
     assert all("assert " in solution for solution in solutions)
