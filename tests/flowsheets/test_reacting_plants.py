@@ -55,6 +55,13 @@ def test_the_estimate_alone_finds_the_recycle_of_a_given_conversion():
     assert plant.model.fs.recycle[0].flow_mol.value == pytest.approx(19, rel=0.01)
 
 
+def test_the_estimate_moves_an_open_feed_to_the_excess_that_is_given():
+    plant = calandria.load("hydrodealkylation")
+    plant.free("toluene.molar_flow")
+    plant.set("purge.mole_fraction.hydrogen", 0.5)
+    assert plant.model.fs.purge[0].mole_frac_comp["hydrogen"].value == pytest.approx(0.5, rel=0.02)
+
+
 def test_an_inert_with_no_way_out_is_named():
     plant = recycled_to_extinction({"type": "stirred-reactor", "volume": "1 m3"}, ("A", "I"), inert=0.01)
     with pytest.raises(InfeasibleError, match=r"I enters .* no way out; add a purge"):

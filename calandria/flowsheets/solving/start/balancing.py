@@ -7,7 +7,7 @@ recycle slowly, and would show an exchanger one side's new flow beside the other
 Reactions are the sources in those balances. Their extents follow the flows by a linear law, and are solved for too.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -16,11 +16,16 @@ from calandria.core.errors import InfeasibleError
 from calandria.flowsheets.solving.sections import Section
 from calandria.flowsheets.solving.start.reacting import Matrix, ReactingUnit
 from calandria.solver.system import Vector
+from calandria.unit_models.framework.flow_relations import flow_relation
 
 LEAST_INERTIA = 0.01
 """A torn stream keeps this weight on its old flows, so that a loop with no way out has a solution too."""
 _LIMITING_ROUNDS = 3
 """The balanced flows may have another limiting reactant than the estimate had, so they are found this many times."""
+_MET = 0.01
+"""An estimate meets a given flow or fraction if it misses by less than this part."""
+_NUDGE, _LARGEST_MOVE = 0.01, 1.5
+"""An open feed is changed by this part to find its effect, and then by no more than this factor in a pass."""
 _BUILDING_UP = 0.2
 """A species builds up if the loop keeps more than this part of what is fed and made of it."""
 
@@ -124,13 +129,51 @@ class SplitFractions:
             if gain > _BUILDING_UP * supply > 0
         ]
 
-    def close(self, inertia: float) -> float:
+    def _balanced(self, sources: Matrix, weights: Vector) -> Matrix:
+        matrices = np.diag(1 + weights) - self.splits
+        balanced: Matrix = np.linalg.solve(matrices, (sources + weights * self.used)[..., None])[..., 0]
+        return self._with_reactions(balanced, matrices) if self.reacting else balanced
+
+    def _unmet_relations(self) -> list[tuple[int, Vector, float]]:
+        """Each given flow or fraction that no unit's estimate has met, with its stream, and scaled to its size."""
+        unmet = []
+        for name, column in self.place.items():
+            state = self.model.streams[name]
+            given = () if state.is_feed else (item for item in state.given.items() if item[1])
+            for relation in filter(None, (flow_relation(state.fluid, *item) for item in given)):
+                weights, flows = np.zeros(len(self.species)), self.flows(name)
+                weights[self._columns(name)] = relation.weights
+                size = float(np.abs(weights) @ flows) + relation.total
+                if abs(weights @ flows - relation.total) > _MET * size:
+                    unmet.append((column, weights / size, relation.total / size))
+        return unmet
+
+    def _move_feeds(self, feeds: Sequence[str], weights: Vector) -> None:
+        """The excess of a reactant decides the whole loop, so an open feed is moved towards what the case gives."""
+        if not (relations := self._unmet_relations()):
+            return
+
+        def misses(factors: Vector) -> Vector:
+            sources = self.sources.copy()
+            sources[:, columns] *= factors
+            flows = self._balanced(sources, weights)
+            return np.array([own @ flows[:, column] - total for column, own, total in relations])
+
+        columns, ones = [self.place[name] for name in feeds], np.ones(len(feeds))
+        here = misses(ones)
+        slopes = np.transpose([(misses(ones + _NUDGE * step) - here) / _NUDGE for step in np.eye(len(feeds))])
+        factors = np.clip(1 - np.linalg.lstsq(slopes, here, rcond=None)[0], 1 / _LARGEST_MOVE, _LARGEST_MOVE)
+        self.sources[:, columns] *= factors
+        for name, column in zip(feeds, columns, strict=True):
+            self.model.streams[name].start_flow(self.sources[:, column].sum())
+
+    def close(self, inertia: float, open_feeds: Sequence[str] = ()) -> float:
         """Start the streams at the flows that balance. Returns the largest relative change among the torn ones."""
         weights = np.array([inertia * (name in self.torn) for name in self.place])
-        matrices = np.diag(1 + weights) - self.splits
         try:
-            balanced: Matrix = np.linalg.solve(matrices, (self.sources + weights * self.used)[..., None])[..., 0]
-            balanced = self._with_reactions(balanced, matrices) if self.reacting else balanced
+            if open_feeds and self.reacting:
+                self._move_feeds(open_feeds, weights)
+            balanced = self._balanced(self.sources, weights)
         except np.linalg.LinAlgError:
             return 0.0
         self._note_build_up((weights * (balanced - self.used)).sum(axis=1))

@@ -17,7 +17,13 @@ from calandria.flowsheets.case.case import ECONOMICS
 from calandria.flowsheets.solving.sections import Section
 from calandria.flowsheets.solving.start.balancing import LEAST_INERTIA, SplitFractions
 from calandria.flowsheets.solving.start.layer_loops import LayerLoop, layer_loops
-from calandria.flowsheets.solving.start.sizing import Circuit, hold_flows_that_feed_back, nominal_flow, unsized_circuits
+from calandria.flowsheets.solving.start.sizing import (
+    Circuit,
+    feeds_with_no_size,
+    hold_flows_that_feed_back,
+    nominal_flow,
+    unsized_circuits,
+)
 from calandria.flowsheets.solving.start.spreading import Spreader
 from calandria.flowsheets.solving.start.tearing import Filling, guess_tear_stream, order_units
 from calandria.properties.state import State
@@ -83,6 +89,7 @@ class Estimator:
         self._splits = SplitFractions(self.section, torn)
         self._loops = {c: LayerLoop(self.section, c, d, self._splits) for c, d in layer_loops(self.section).items()}
         hold_flows_that_feed_back(self.section, circuits)
+        open_feeds = feeds_with_no_size(self.section, circuits)
         inertia, last_change, temperatures = LEAST_INERTIA, np.inf, np.zeros(len(torn))
         for turn in range(PASSES):
             with PauseGC():  # Each collection would walk the whole model.
@@ -97,7 +104,7 @@ class Estimator:
                 if not torn and (turn >= 4 or not is_resized):
                     return
             before, temperatures = temperatures, np.array([self.model.streams[n].point.temperature for n in torn])
-            change = self._splits.close(inertia) if torn else 0.0
+            change = self._splits.close(inertia, open_feeds) if torn else 0.0
             # Split fractions that move with the flows can make the steps swing, and more inertia calms that.
             inertia = min(4 * inertia, 1.0) if turn > 1 and change > 0.9 * last_change else inertia
             last_change = change
