@@ -37,6 +37,7 @@ SECONDS = Kind("time", "s", "s", "s", low=0)
 FAILURES = (ConvergenceError, InfeasibleError, ArithmeticError, ValueError)
 """What a trial can raise, where the fluid has no state."""
 _VOLUME_STEP, _TEMPERATURE_STEP = math.log(4.0), 0.05
+_MOST_OBSTACLES = 50
 _LARGEST_VOLUME = 1e9
 """The search for a size ends at this many times the volume in which the feed's own rate would use it up."""
 
@@ -96,6 +97,7 @@ class KineticReactorData(ReactorData[OptionsT]):
         self.kinetics = Kinetics(self.reactions, self.stoichiometry)
         for note in (note for law in self.kinetics.laws for note in law.notes):
             self.warn_unless(1.0, note.replace("{", "("), high=0.0, topic=note)
+        self._obstacles: list[tuple[dict[str, float], str]] = []
         self._add_choice_of_phase()
         volume = self.variable("volume")
         self.derive("space_time", ratio(volume, inlet.volume_flow))
@@ -103,7 +105,7 @@ class KineticReactorData(ReactorData[OptionsT]):
         self.si.bed_density = 0.0
         if self.has_catalyst:
             self.derive("catalyst_mass", self.variable("bed_density") * volume)
-        self.is_cooled = self.mentions_any("coolant_temperature", "ua", "ua_per_volume")
+        self.is_cooled = self.mentions_any("coolant_temperature", "ua", "ua_per_volume", "area")
         if self.is_cooled:
             self.variable("coolant_temperature")
             self.variable("ua")
@@ -210,7 +212,6 @@ class KineticReactorData(ReactorData[OptionsT]):
 
     def estimate(self) -> None:
         feed, given = self.stream("inlet").point, self.given
-        self._obstacle: str | None = None
         condition = self.outlet_condition(feed.mole_fraction, self.outlet_pressure())
         outlet_temperature = condition.get("temperature")
         if "vapour_fraction" in condition and "duty" not in given:
@@ -237,7 +238,7 @@ class KineticReactorData(ReactorData[OptionsT]):
         else:
             self.start_size(volume)
             if is_isothermal and not outlet_temperature and self.reactions:
-                temperature = self._search_temperature(targets[0] if targets else halfway_target(self))
+                temperature = self._search_temperature(targets)
             elif self.is_cooled and targets:
                 self.search_cooling(targets[-1])
         self.start_reactor(temperature)
@@ -268,10 +269,11 @@ class KineticReactorData(ReactorData[OptionsT]):
         """A reason that is not sure is kept, in case the solve fails."""
         if is_sure:
             raise InfeasibleError(reason)
-        self._obstacle = reason
+        self._obstacles = [*self._obstacles[-_MOST_OBSTACLES:], (dict(self.given), reason)]
 
     def why_infeasible(self) -> str | None:
-        return vars(self).get("_obstacle")
+        """The solver also estimates the reactor on specifications of its own, and their obstacles are no reason."""
+        return next((reason for given, reason in self._obstacles[::-1] if self.given.items() <= given.items()), None)
 
     def _check_against_the_feed(self, targets: list[Target]) -> None:
         inlet = self.stream("inlet")
@@ -332,11 +334,8 @@ class KineticReactorData(ReactorData[OptionsT]):
         found = self._search(target, outcome_at, middle - _VOLUME_STEP, _VOLUME_STEP, (middle - reach, middle + reach))
         if found.shortfall > 0:
             outcome = outcome_at(found.setting)
-            best = show(target.measure(outcome.extents, outcome.temperature), target.kind, digits=5)
-            reason = (
-                f"{target.name} cannot be {show(target.wanted, target.kind, digits=6)}: the nearest at any size is "
-                f"{best}, {self.why_no_further(outcome, found)}"
-            )
+            miss = target.out_of_reach(outcome.extents, outcome.temperature, "size")
+            reason = f"{miss}, {self.why_no_further(outcome, found)}"
             self.refuse(reason, is_sure=self.is_fully_known and self.is_heating_known and len(targets) == 1)
         self.start_size(math.exp(found.setting) if found.shortfall == 0 else min(math.exp(found.setting), 10 * usual))
 
@@ -352,8 +351,9 @@ class KineticReactorData(ReactorData[OptionsT]):
             return f"which is the equilibrium at {temperature}"
         return f"of those up to {self.volume.value:.2g} m3, where the reaction has all but stopped at {temperature}"
 
-    def _search_temperature(self, target: Target) -> float:
-        """The temperature at which an isothermal reactor of the present size comes nearest to the target."""
+    def _search_temperature(self, targets: list[Target]) -> float:
+        """The temperature at which an isothermal reactor of the present size comes nearest to its target."""
+        target = targets[0] if targets else halfway_target(self)
 
         def outcome_at(ln_temperature: float) -> Outcome:
             self.choose_phase(self.phase_of_feed(math.exp(ln_temperature)))
@@ -361,12 +361,12 @@ class KineticReactorData(ReactorData[OptionsT]):
 
         first = math.log(self.stream("inlet").point.temperature)
         found = self._search(target, outcome_at, first, _TEMPERATURE_STEP, (first - 0.7, math.log(2500.0)))
-        setting = found.setting if target.name or found.shortfall == 0 or found.is_a_peak else first
+        setting = found.setting if targets or found.shortfall == 0 or found.is_a_peak else first
         outcome = outcome_at(setting)
-        if found.shortfall > 0 and target.name:
-            best = show(target.measure(outcome.extents, outcome.temperature), target.kind, digits=5)
+        if found.shortfall > 0 and targets:
+            reason = target.out_of_reach(outcome.extents, outcome.temperature, "temperature")
             where = show(outcome.temperature, kinds.TEMPERATURE)
-            self.refuse(f"at this size, {target.name} comes no nearer than {best}, at {where}", is_sure=False)
+            self.refuse(f"{reason}, at {where}", is_sure=found.is_a_peak and self.is_fully_known and len(targets) == 1)
         return outcome.temperature
 
     def search_cooling(self, target: Target) -> None:

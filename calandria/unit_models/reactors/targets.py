@@ -9,6 +9,7 @@ from scipy.optimize import brentq, minimize_scalar
 
 from calandria.core import kinds
 from calandria.core.kinds import Kind
+from calandria.core.measures import show
 from calandria.solver.system import Vector
 from calandria.unit_models.framework.flow_relations import COMPONENT_FLOWS, FRACTIONS
 from calandria.unit_models.framework.passage import PassageOptions
@@ -26,6 +27,10 @@ class Target:
     """Its value, from the extents for each mole of feed and the outlet's temperature."""
     weights: Vector | None = None
     """If it is a sum of the extents, the weight of each."""
+
+    def out_of_reach(self, extents: Vector, temperature: float, varied: str) -> str:
+        wanted, best = (show(value, self.kind) for value in (self.wanted, self.measure(extents, temperature)))
+        return f"{self.name} cannot be {wanted}: the nearest at any {varied} is {best}"
 
 
 def material_targets(unit: ReactorData[PassageOptions]) -> list[Target]:
@@ -63,7 +68,7 @@ def halfway_target(unit: ReactorData) -> Target:
     """With nothing else to go by, half of the scarcest reactant of the first reaction is to be used."""
     fed, coefficients = unit.stream("inlet").point.mole_fraction, unit.stoichiometry[0]
     most = min(fed[coefficients < 0] / -coefficients[coefficients < 0])
-    return Target("", 0.5 * most, kinds.NUMBER, lambda extents, temperature: float(extents[0]))
+    return Target("half conversion", 0.5 * most, kinds.NUMBER, lambda extents, temperature: float(extents[0]))
 
 
 def _weighted_sum(weights: Vector) -> Callable[[Vector, float], float]:

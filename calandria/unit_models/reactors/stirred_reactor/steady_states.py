@@ -91,7 +91,9 @@ def _in_order(tank: Tank, states: Iterable[Contents]) -> list[Contents]:
     for state in states:
         if not any(map(state.is_like, distinct)):
             distinct.append(state)
-    return sorted(distinct, key=lambda state: float(np.abs(state.extents).sum()))
+    # The rates of a liquid mean nothing once it has boiled away. Such a state is kept only to be refused.
+    real = [state for state in distinct if state.equilibrium.vapour_fraction != float(tank.kind == "liquid")]
+    return sorted(real or distinct, key=lambda state: float(np.abs(state.extents).sum()))
 
 
 def _temperatures(tank: Tank, guess: float) -> Vector:

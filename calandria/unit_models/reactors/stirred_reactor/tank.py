@@ -101,7 +101,10 @@ class Tank:
                 slopes = self._slopes(amounts, temperature, is_split, extents)
             if not (np.isfinite(extents).all() and np.isfinite(slopes).all()):
                 return None
-            matrix = identity * (1 + 1 / time_step) - made @ slopes
+            matrix = identity - made @ slopes
+            # While something grows, as a seed of an autocatalyst does, a long step would turn its growth into decay.
+            growth = -np.linalg.eigvals(matrix).real.min() if time_step < math.inf else 0.0
+            matrix += identity * max(1 / time_step, 1.5 * growth)
             step = np.linalg.lstsq(matrix, self.fed - amounts + made @ extents, rcond=1e-30)[0]
             before, change = change, float(np.abs(step / (amounts + 1e-7)).max())
             if change < _TOLERANCE and time_step > 10:

@@ -36,7 +36,7 @@ _NEUTRAL = 1e-3
 
 class StirredReactorOptions(KineticOptions):
     steady_state: Literal["lowest", "middle", "highest"] | Annotated[StrictInt, Field(ge=1, le=_MOST_STATES)] | None = (
-        Field(None, description="which to return where there are several, in order of conversion")
+        Field(None, description="which to return, in order of conversion; by default the lowest that is stable")
     )
 
 
@@ -79,8 +79,8 @@ class StirredReactorData(KineticReactorData[StirredReactorOptions]):
         self.derive("mass_holdup", si.volume * blended(blend, "density"))
         self.derive("residence_time", ratio(si.molar_holdup, share * outlet.molar_flow))
         for kind, weight in self.weights.items():
-            fate = "boil dry" if kind == "liquid" else "hold no vapour"
-            message = f"the reactions take place in the {kind}, but the tank would {fate}; check its pressure and phase"
+            fate, other = ("boil dry", "vapour") if kind == "liquid" else ("hold no vapour", "liquid")
+            message = f'the {kind} reacts, but the tank would {fate}. If the {other} reacts, give phase = "{other}"'
             self.require(outlet.phases[kind][0], message, low=1e-12, when=weight * outlet.when_flowing)
         has_a_choice = float(self.options.steady_state is not None)
         self.checks.append(Check(share * (1 - has_a_choice), "", kinds.NUMBER, low=1e-12, severity="audit"))
@@ -140,16 +140,14 @@ class StirredReactorData(KineticReactorData[StirredReactorOptions]):
 
     def start_reactor(self, temperature: float | None) -> None:
         feed, tank = self.stream("inlet").point, self._tank()
-        condition = self.outlet_condition(feed.mole_fraction, tank.pressure)
-        if temperature or "temperature" in condition:
-            temperature = temperature or condition["temperature"]
-        if temperature and not self.options.steady_state:
-            contents = tank.settled(temperature, tank.fed)
-        elif states := survey(tank, temperature or feed.temperature, bool(temperature)).states:
-            contents = states[self._choice(len(states))]
+        temperature = temperature or self.outlet_condition(feed.mole_fraction, tank.pressure).get("temperature")
+        if not (states := survey(tank, temperature or feed.temperature, bool(temperature)).states):
+            raise ConvergenceError("the tank has no steady state that could be found")
+        if self.options.steady_state or len(states) == 1:
+            self._start_at(states[self._choice(len(states))])
         else:
-            contents = tank.settled(feed.temperature, tank.fed)
-        self._start_at(contents)
+            stable = (state for state in states if tank.growth(state, bool(temperature)).real < _NEUTRAL)
+            self._start_at(next(stable, states[0]))
 
     def _start_at(self, contents: Contents) -> None:
         self.start_leaving(contents.extents, contents.amounts, contents.equilibrium)
@@ -187,6 +185,11 @@ class StirredReactorData(KineticReactorData[StirredReactorOptions]):
             return min(choice, count) - 1
         return {"lowest": 0, "middle": count // 2, "highest": count - 1}[choice]
 
+    def _is_pinned(self, held: Collection[str]) -> bool:
+        """Whether a given conversion, or a temperature given beside the duty or the cooling, has picked the state."""
+        has_temperature = "temperature" in held and not self.is_isothermal(held)
+        return has_temperature or any(path.startswith(("conversion", "extent")) for path in held)
+
     def _survey(self, held: Collection[str]) -> tuple[Tank, Survey, int]:
         """All the steady states, and the place among them of the one that the variables hold."""
         tank, outlet, flow = self._tank(), self.stream("outlet"), self.stream("inlet").point.molar_flow
@@ -196,7 +199,7 @@ class StirredReactorData(KineticReactorData[StirredReactorOptions]):
         is_isothermal = self.is_isothermal(held)
         guess = temperature if is_isothermal else self.stream("inlet").point.temperature
         found = survey(tank, guess, is_isothermal, [present])
-        return tank, found, next(place for place, state in enumerate(found.states) if state is present)
+        return tank, found, [state is present for state in found.states].index(True)
 
     def audit(self, held: Collection[str]) -> bool:
         outlet, kind = self.stream("outlet"), self.kind
@@ -205,7 +208,7 @@ class StirredReactorData(KineticReactorData[StirredReactorOptions]):
                 self.choose_phase(self.phase_of_feed(outlet.block.temperature.value if "duty" not in held else None))
                 return self.kind != kind
             _, found, place = self._survey(held)
-            if place != (chosen := self._choice(len(found.states))) and not any("conversion" in p for p in held):
+            if place != (chosen := self._choice(len(found.states))) and not self._is_pinned(held):
                 self._start_at(found.states[chosen])
                 return True
         return False
@@ -236,11 +239,16 @@ class StirredReactorData(KineticReactorData[StirredReactorOptions]):
             review.values[f"curve_temperature.{number}"] = contents.temperature
             review.values[f"heat_generated.{number}"] = feed.molar_flow * heat
             review.values[f"heat_removed.{number}"] = feed.molar_flow * (heat + tank.shortage(contents))
-        review.warnings += self._remarks(found.states, conversions, growths, place)
+        review.warnings += self._remarks(found.states, conversions, growths, place, held)
         return review
 
     def _remarks(
-        self, states: list[Contents], conversions: list[float], growths: list[complex], place: int
+        self,
+        states: list[Contents],
+        conversions: list[float],
+        growths: list[complex],
+        place: int,
+        held: Collection[str],
     ) -> list[str]:
         is_stable = [growth.real < _NEUTRAL for growth in growths]
         remarks = []
@@ -252,7 +260,11 @@ class StirredReactorData(KineticReactorData[StirredReactorOptions]):
                     zip(states, conversions, is_stable, strict=True), 1
                 )
             )
-            advice = "" if self.options.steady_state else '. Choose with steady_state = "lowest", "middle" or "highest"'
+            advice = (
+                ""
+                if self.options.steady_state or self._is_pinned(held)
+                else '. Choose with steady_state = "lowest", "middle" or "highest"'
+            )
             remarks.append(f"there are {len(states)} steady states: {listed}. This is number {place + 1}{advice}")
         if not is_stable[place]:
             fate = "oscillate about it" if abs(growths[place].imag) > _NEUTRAL else "drift away from it"

@@ -16,6 +16,7 @@ from calandria.core.declarations import Check
 from calandria.core.errors import InputError
 from calandria.core.measures import show
 from calandria.properties.mixture.flash import ON_BRANCH
+from calandria.properties.mixture.two_liquids import TwoLiquids
 from calandria.properties.reactions.reaction import Reaction
 from calandria.properties.state import PER_TRACE
 from calandria.solver.tape import Recorded
@@ -31,6 +32,7 @@ from calandria.unit_models.reactors.tubular_reactor.plug_flow import Packing, Sl
 
 _WORTH_A_NEW_MESH, _WORTH_A_WARNING = 1e-5, 1e-3
 """Errors against the independent integration."""
+_TRACE_OF_A_PHASE = 1e-3
 _USUAL_DIAMETERS = 50.0
 """The length, in diameters, from which a tube of open shape starts."""
 _SIZES = ("volume", "catalyst_mass", "space_time", "residence_time")
@@ -287,17 +289,14 @@ class TubularReactorData(KineticReactorData[TubularReactorOptions]):
         for _ in range(5):
             if (profile := self._march(temperature)).end == 1:
                 break
-            self._refuse_short_profile(profile)
+            if profile.has_run_out_of_pressure:
+                self._refuse_long_bed(profile)
             self.start_size(0.8 * profile.end * self.volume.value)
         if self.is_cooled and self.has_shape and "heat_transfer_coefficient" not in self.given:
             start(self.heat_transfer_coefficient, self.ua.value / evaluate(self.si.area))
         self._start_on(profile)
 
-    def _refuse_short_profile(self, profile: Profile) -> None:
-        if not profile.has_run_out_of_pressure:
-            temperature = show(float(profile.last.temperature), kinds.TEMPERATURE)
-            self.refuse(f"the fluid reaches {temperature} before the outlet, and cannot be followed", is_sure=False)
-            return
+    def _refuse_long_bed(self, profile: Profile) -> None:
         length, longest = (show(part * self.length.value, kinds.LENGTH, digits=4) for part in (1.0, profile.end))
         reason = (
             f"the bed is too long for this flow: by Ergun's equation the pressure falls to zero at {longest} of its "
@@ -392,17 +391,15 @@ class TubularReactorData(KineticReactorData[TubularReactorOptions]):
 
     def _second_phase(self, states: States) -> list[str]:
         """It is sought at the two ends, and at the hottest and the coldest node."""
-        shares = {}
-        for k in (0, int(states.temperature.argmax()), int(states.temperature.argmin()), -1):
-            amounts = np.maximum(states.amounts[:, k], 0.0)
-            z, temperature = (amounts / amounts.sum()).tolist(), float(states.temperature[k])
-            found = self.fluid.at(z, temperature, float(states.pressure[k]), None)
-            shares[temperature] = abs(found.vapour_fraction - float(self.kind == "vapour"))
-        temperature, share = max(shares.items(), key=lambda pair: pair[1])
-        if share < 1e-3:
-            return []
-        change = "boil" if self.kind == "liquid" else "condense"
-        return [
-            f"it is taken to hold only {self.kind}, but at {show(temperature, kinds.TEMPERATURE)} {100 * share:.2g} % "
-            f"of that would {change}. A stirred-reactor can hold both phases"
-        ]
+        for k in dict.fromkeys((0, -1, int(states.temperature.argmax()), int(states.temperature.argmin()))):
+            amounts, temperature = np.maximum(states.amounts[:, k], 0.0), float(states.temperature[k])
+            found = self.fluid.at((amounts / amounts.sum()).tolist(), temperature, float(states.pressure[k]), None)
+            if (share := abs(found.vapour_fraction - float(self.kind == "vapour"))) > _TRACE_OF_A_PHASE:
+                change = f"{100 * share:.3g} % of it would {'boil' if self.kind == 'liquid' else 'condense'}"
+            elif self.kind == "liquid" and isinstance(found.liquid, TwoLiquids):
+                change = "it would split into two"
+            else:
+                continue
+            where = show(temperature, kinds.TEMPERATURE)
+            return [f"it is taken to hold one {self.kind}, but at {where} {change}. A stirred-reactor allows for that"]
+        return []
