@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import casadi
 import numpy as np
 from pyomo.core.base.var import VarData
-from scipy.integrate import BDF, LSODA, OdeSolution
+from scipy.integrate import BDF, LSODA
 
 from calandria.core.algebra import Num
 from calandria.solver.rows import Compiled, Vector
@@ -15,17 +15,31 @@ from calandria.solver.tape import Tape
 
 _RELATIVE_ERROR = 1e-9
 _MOST_STEPS = 6000
+_SAMPLES = 0.5 - 0.5 * np.cos(np.linspace(0.0, np.pi, 6))
+"""Each step is sampled at these parts of its length, and is kept as the polynomial through them."""
+_TO_POLYNOMIAL = np.linalg.inv(np.vander(_SAMPLES)).T
 
 
 @dataclass(frozen=True)
 class Trajectory:
     """The states from position 0 to `end`, which is 1 unless they could be followed no further."""
 
-    at: OdeSolution
-    """Takes some positions, and gives a row of values for each state."""
     steps: Vector
     """The positions at which the integrator stopped. They crowd where the states change fast."""
-    last: Vector
+    samples: Vector
+    """By step, state and sample."""
+
+    @property
+    def last(self) -> Vector:
+        return self.samples[-1, :, -1]
+
+    def at(self, positions: Vector) -> Vector:
+        """A row of values for each state."""
+        step = np.clip(np.searchsorted(self.steps, positions) - 1, 0, len(self.samples) - 1)
+        part = (positions - self.steps[step]) / (self.steps[step + 1] - self.steps[step])
+        first = self.samples[step, :, :1]
+        rises = (self.samples[step] - first) @ _TO_POLYNOMIAL @ np.vander(part, len(_SAMPLES))[:, :, None]
+        return (first + rises)[:, :, 0].T
 
     @property
     def end(self) -> float:
@@ -63,10 +77,18 @@ class Integrator:
         derivatives = _eliminated(casadi.jacobian(held, y), rising)
         self._derivatives = Compiled(symbols, derivatives)
         self._jacobian = Compiled(symbols, casadi.vec(casadi.densify(casadi.jacobian(derivatives, y)).T))
+        self._last: tuple[Vector, Trajectory] | None = None
+        """One solution is often checked more than once."""
 
     def run(self, first: Vector, negligible: Vector, lowest: Vector, highest: Vector) -> Trajectory:
         """Errors in the states below `negligible` do not count. It ends early where a state leaves its range."""
-        count, x = self._count, np.concatenate([first, [leaf.value for leaf in self._others]]).astype(float)
+        x = np.concatenate([first, [leaf.value for leaf in self._others]]).astype(float)
+        if self._last is None or not np.allclose(x, self._last[0], rtol=1e-12, atol=0.0):
+            self._last = x, self._integrate(x.copy(), negligible, lowest, highest)
+        return self._last[1]
+
+    def _integrate(self, x: Vector, negligible: Vector, lowest: Vector, highest: Vector) -> Trajectory:
+        count, first = self._count, x[: self._count].copy()
 
         def derivatives(position: float, y: Vector) -> Vector:
             x[:count] = y
@@ -87,13 +109,13 @@ class Integrator:
                     if solver.status == "failed" or not np.isfinite(solver.y).all():
                         break
                     if solver.t > steps[-1]:
+                        pieces.append(solver.dense_output()(steps[-1] + (solver.t - steps[-1]) * _SAMPLES))
                         steps.append(solver.t)
-                        pieces.append(solver.dense_output())
-                        last = solver.y.copy()
+                        last = solver.y
                     if (is_out := bool(((last < lowest) | (last > highest)).any())) or solver.status == "finished":
                         break
             if pieces:
-                found.append(Trajectory(OdeSolution(steps, pieces), np.array(steps), last))
+                found.append(Trajectory(np.array(steps), np.array(pieces)))
             if is_out or steps[-1] == 1:
                 break
         if not found:

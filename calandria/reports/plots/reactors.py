@@ -1,5 +1,7 @@
 """The profiles along a tubular reactor, and a stirred tank's curves of heat generated and removed."""
 
+from itertools import cycle
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -24,8 +26,9 @@ def _draw_composition(tube: Subject, axes: Axes, distance: np.ndarray) -> None:
     changes = {name: float(np.ptp(x)) / (x.max() + NEGLIGIBLE) for name, x in profiles.items()}
     least = 0.1 * max(changes.values())
     drawn = sorted((name for name in profiles if changes[name] > least), key=lambda name: -np.ptp(profiles[name]))
-    for name in (name for name in profiles if name in drawn[:_MOST_LINES]):
-        axes.plot(distance, profiles[name], label=name)
+    # Two products that are made in equal amounts would hide one another if both lines were solid.
+    for name, style in zip((name for name in profiles if name in drawn[:_MOST_LINES]), cycle(("-", "--", "-."))):
+        axes.plot(distance, profiles[name], label=name, linestyle=style)
     axes.set(ylabel="Mole fraction", ylim=(0, None))
     legend(axes)
 

@@ -171,6 +171,10 @@ class KineticReactorData(ReactorData[OptionsT]):
         """With a `temperature` the reactor is held there. Otherwise its duty or its coolant decides."""
         raise NotImplementedError
 
+    def is_exact(self, outcome: Outcome) -> bool:
+        """Whether the reactor's equations would give the same."""
+        return True
+
     def start_reactor(self, temperature: float | None) -> None:
         """Start all that `react` does not read."""
         raise NotImplementedError
@@ -332,8 +336,7 @@ class KineticReactorData(ReactorData[OptionsT]):
 
         target, middle, reach = targets[0], math.log(usual), math.log(_LARGEST_VOLUME)
         found = self._search(target, outcome_at, middle - _VOLUME_STEP, _VOLUME_STEP, (middle - reach, middle + reach))
-        if found.shortfall > 0:
-            outcome = outcome_at(found.setting)
+        if found.shortfall > 0 and self.is_exact(outcome := outcome_at(found.setting)):
             miss = target.out_of_reach(outcome.extents, outcome.temperature, "size")
             reason = f"{miss}, {self.why_no_further(outcome, found)}"
             self.refuse(reason, is_sure=self.is_fully_known and self.is_heating_known and len(targets) == 1)
@@ -363,7 +366,7 @@ class KineticReactorData(ReactorData[OptionsT]):
         found = self._search(target, outcome_at, first, _TEMPERATURE_STEP, (first - 0.7, math.log(2500.0)))
         setting = found.setting if targets or found.shortfall == 0 or found.is_a_peak else first
         outcome = outcome_at(setting)
-        if found.shortfall > 0 and targets:
+        if found.shortfall > 0 and targets and self.is_exact(outcome):
             reason = target.out_of_reach(outcome.extents, outcome.temperature, "temperature")
             where = show(outcome.temperature, kinds.TEMPERATURE)
             self.refuse(f"{reason}, at {where}", is_sure=found.is_a_peak and self.is_fully_known and len(targets) == 1)

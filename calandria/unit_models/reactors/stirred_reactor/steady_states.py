@@ -1,26 +1,29 @@
 """Finds all the steady states of a stirred tank, from its curves of heat generated and heat removed."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
+from calandria.core.errors import ConvergenceError
 from calandria.core.roots import find_root
+from calandria.properties.mixture.two_liquids import TwoLiquids
 from calandria.solver.system import Vector
 from calandria.unit_models.reactors.kinetic import FAILURES
 from calandria.unit_models.reactors.stirred_reactor.tank import Contents, Tank
 
-CURVE_POINTS = 41
+CURVE_POINTS, _POINTS_WITH_LAYERS = 41, 11
 _COLDEST, _HOTTEST = 50.0, 3400.0
 _FIRST_CONVERSIONS = (0.0, 0.2, 0.6, 0.9, 0.999)
 
 
 @dataclass(frozen=True)
 class Survey:
+    tank: Tank
     states: list[Contents]
     """From the one in which the least has reacted to the one in which the most has."""
     curve: list[Contents]
@@ -72,10 +75,33 @@ def at_temperature(tank: Tank, temperature: float) -> Iterator[Contents]:
             yield tank.settled(temperature, amounts, may_wait=conversion == 0)
 
 
-def survey(tank: Tank, guess: float, is_isothermal: bool, known: Iterable[Contents] = ()) -> Survey:
+def after_start_up(tank: Tank, guess: float, is_isothermal: bool) -> Contents:
+    """The steady state that a tank full of feed would reach. It is much quicker to find than all of them."""
+    if is_isothermal:
+        return tank.settled(guess, tank.fed)
+    unreacted = temperature_after(tank, np.zeros(len(tank.heats)), guess) or guess
+    if (contents := balanced(tank, tank.settled(unreacted, tank.fed))) is None:
+        raise ConvergenceError("the tank has no steady state that could be found")
+    return contents
+
+
+def survey_around(tank: Tank, solution: Contents, guess: float, is_isothermal: bool) -> Survey:
+    """All the steady states, with a known one among them. Two liquids are allowed for only if one gives several."""
+    if not isinstance(solution.equilibrium.liquid, TwoLiquids):
+        found = survey(tank, guess, is_isothermal, [solution])
+        if not any(
+            state is not solution and tank.has_layers(state.amounts, state.temperature) for state in found.states
+        ):
+            return found
+    elif len(survey(tank, guess, is_isothermal).states) < 2:
+        return Survey(replace(tank, seeks_layers=True), [solution], [])
+    return survey(replace(tank, seeks_layers=True), guess, is_isothermal, [solution])
+
+
+def survey(tank: Tank, guess: float, is_isothermal: bool, known: Sequence[Contents] = ()) -> Survey:
     """`guess` is the temperature of an isothermal tank, and otherwise any that is near that of its feed."""
     if is_isothermal:
-        return Survey(_in_order(tank, [*known, *at_temperature(tank, guess)]), [])
+        return Survey(tank, _in_order(tank, [*known, *at_temperature(tank, guess)]), [])
     curve: list[Contents] = []
     for temperature in _temperatures(tank, guess).tolist():
         with suppress(*FAILURES):
@@ -83,7 +109,7 @@ def survey(tank: Tank, guess: float, is_isothermal: bool, known: Iterable[Conten
     states = _in_order(tank, [*known, *_crossings(tank, curve)])
     others = [c for state in states for c in at_temperature(tank, state.temperature) if not c.is_like(state)]
     starts = _in_order(tank, others) if states else curve[:1]
-    return Survey(_in_order(tank, [*states, *filter(None, (balanced(tank, start) for start in starts))]), curve)
+    return Survey(tank, _in_order(tank, [*states, *filter(None, (balanced(tank, start) for start in starts))]), curve)
 
 
 def _in_order(tank: Tank, states: Iterable[Contents]) -> list[Contents]:
@@ -108,7 +134,8 @@ def _temperatures(tank: Tank, guess: float) -> Vector:
     low, high = max(min(coldest or 0.0, unreacted), 0.5 * unreacted), max(hottest or _HOTTEST, unreacted)
     margin = 0.1 * (1 / low - 1 / high) + 3.0 / unreacted**2
     # The logarithm of a rate is a straight line in 1/T.
-    return 1 / np.linspace(1 / low + margin, max(1 / high - margin, 1 / (1.2 * high), 1 / _HOTTEST), CURVE_POINTS)
+    ends = 1 / low + margin, max(1 / high - margin, 1 / (1.2 * high), 1 / _HOTTEST)
+    return 1 / np.linspace(*ends, _POINTS_WITH_LAYERS if tank.seeks_layers else CURVE_POINTS)
 
 
 def _crossings(tank: Tank, curve: list[Contents]) -> Iterator[Contents]:

@@ -1,13 +1,14 @@
 """A stirred tank in numbers: its contents at any temperature, and its stability. All is for one mole of feed."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from calandria.core.errors import ConvergenceError
 from calandria.properties.equilibrium import Equilibrium
+from calandria.properties.mixture.flash import flash_at
 from calandria.properties.mixture.fluid import Mixture
 from calandria.properties.mixture.phase import Phase
 from calandria.properties.mixture.two_liquids import TwoLiquids
@@ -52,6 +53,8 @@ class Tank:
     """Of the feed, with any fixed duty."""
     ua: float = 0.0
     coolant_temperature: float = 0.0
+    seeks_layers: bool = False
+    """Whether each flash seeks a second liquid. That is slow, so it is done only where it must be."""
 
     @cached_property
     def _active(self) -> list[int]:
@@ -63,7 +66,12 @@ class Tank:
         return np.array(self.kinetics.heats(float(self.kind == "liquid")))
 
     def flash(self, amounts: Vector, temperature: float) -> Equilibrium:
-        return self.fluid.at((amounts / amounts.sum()).tolist(), temperature, self.pressure, None)
+        state = (amounts / amounts.sum()).tolist(), temperature, self.pressure
+        return self.fluid.at(*state, None) if self.seeks_layers else flash_at(self.fluid, *state)
+
+    def has_layers(self, amounts: Vector, temperature: float) -> bool:
+        found = replace(self, seeks_layers=True).flash(amounts, temperature) if self.fluid.may_split else None
+        return found is not None and isinstance(found.liquid, TwoLiquids)
 
     def one_phase(self, amounts: Vector, temperature: float) -> Phase:
         return self.fluid.single_phase(self.kind, temperature, self.pressure, (amounts / amounts.sum()).tolist())

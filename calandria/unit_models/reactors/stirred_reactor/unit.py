@@ -11,7 +11,6 @@ from pydantic import Field, StrictInt
 from calandria.core import kinds
 from calandria.core.algebra import dot, ratio
 from calandria.core.declarations import Check
-from calandria.core.errors import ConvergenceError
 from calandria.core.measures import show
 from calandria.unit_models.framework import Declared, Need, Unpriced, evaluate, start, unit_model
 from calandria.unit_models.framework.review import Review
@@ -21,8 +20,9 @@ from calandria.unit_models.reactors.kinetics import blended
 from calandria.unit_models.reactors.stirred_reactor.steady_states import (
     CURVE_POINTS,
     Survey,
-    balanced,
+    after_start_up,
     survey,
+    survey_around,
     temperature_after,
 )
 from calandria.unit_models.reactors.stirred_reactor.tank import Contents, Tank
@@ -127,30 +127,35 @@ class StirredReactorData(KineticReactorData[StirredReactorOptions]):
         return mass / self.density_of_feed(temperature) if mass else super().given_volume(temperature)
 
     def react(self, temperature: float | None) -> Outcome:
-        tank = self._tank()
-        if temperature is None:
-            guess = self.stream("inlet").point.temperature
-            unreacted = temperature_after(tank, np.zeros(len(self.reactions)), guess) or guess
-            contents = balanced(tank, tank.settled(unreacted, tank.fed))
-        else:
-            contents = tank.settled(temperature, tank.fed)
-        if contents is None:
-            raise ConvergenceError("the tank has no steady state that could be found")
+        contents = after_start_up(
+            self._tank(), temperature or self.stream("inlet").point.temperature, bool(temperature)
+        )
         return Outcome(contents.extents, contents.temperature)
 
+    def is_exact(self, outcome: Outcome) -> bool:
+        """The estimate leaves out a second liquid."""
+        tank = self._tank()
+        return not tank.has_layers(
+            np.maximum(tank.fed + outcome.extents @ self.stoichiometry, 0.0), outcome.temperature
+        )
+
     def start_reactor(self, temperature: float | None) -> None:
-        feed, tank = self.stream("inlet").point, self._tank()
-        temperature = temperature or self.outlet_condition(feed.mole_fraction, tank.pressure).get("temperature")
-        if not (states := survey(tank, temperature or feed.temperature, bool(temperature)).states):
-            raise ConvergenceError("the tank has no steady state that could be found")
-        if self.options.steady_state or len(states) == 1:
+        inlet, tank = self.stream("inlet"), self._tank()
+        temperature = temperature or self.outlet_condition(tank.fed, tank.pressure).get("temperature")
+        task = tank, temperature or inlet.point.temperature, bool(temperature)
+        # Each pass round a recycle asks again, with a feed that is not yet right.
+        is_worth_a_survey = inlet.is_feed or temperature or self.options.steady_state
+        if not (is_worth_a_survey and (states := (found := survey(*task)).states)):
+            self._start_at(after_start_up(*task))
+        elif self.options.steady_state or len(states) == 1:
             self._start_at(states[self._choice(len(states))])
         else:
-            stable = (state for state in states if tank.growth(state, bool(temperature)).real < _NEUTRAL)
+            stable = (state for state in states if found.tank.growth(state, bool(temperature)).real < _NEUTRAL)
             self._start_at(next(stable, states[0]))
 
     def _start_at(self, contents: Contents) -> None:
-        self.start_leaving(contents.extents, contents.amounts, contents.equilibrium)
+        leaving = replace(self._tank(), seeks_layers=True).flash(contents.amounts, contents.temperature)
+        self.start_leaving(contents.extents, contents.amounts, leaving)
 
     def search_cooling(self, target: Target) -> None:
         """At a given temperature the duty follows at once, whether or not that state is stable."""
@@ -158,7 +163,7 @@ class StirredReactorData(KineticReactorData[StirredReactorOptions]):
             super().search_cooling(target)
             return
         tank, flow = replace(self._tank(), ua=0.0), self.stream("inlet").point.molar_flow
-        duty = flow * tank.shortage(tank.settled(target.wanted, tank.fed))
+        duty = flow * tank.shortage(after_start_up(tank, target.wanted, is_isothermal=True))
         if "coolant_temperature" not in self.given:
             start(self.coolant_temperature, max(target.wanted + duty / max(self.ua.value, 1e-9), 0.5 * target.wanted))
         elif self.given_ua() is None and (difference := self.coolant_temperature.value - target.wanted) * duty > 0:
@@ -190,16 +195,16 @@ class StirredReactorData(KineticReactorData[StirredReactorOptions]):
         has_temperature = "temperature" in held and not self.is_isothermal(held)
         return has_temperature or any(path.startswith(("conversion", "extent")) for path in held)
 
-    def _survey(self, held: Collection[str]) -> tuple[Tank, Survey, int]:
+    def _survey(self, held: Collection[str]) -> tuple[Survey, int]:
         """All the steady states, and the place among them of the one that the variables hold."""
         tank, outlet, flow = self._tank(), self.stream("outlet"), self.stream("inlet").point.molar_flow
         temperature, *amounts = evaluate([outlet.temperature, *outlet.component_molar_flow.values()]).tolist()
-        equilibrium = tank.flash(np.array(amounts), temperature)
+        equilibrium = replace(tank, seeks_layers=True).flash(np.array(amounts), temperature)
         present = Contents(np.array(amounts) / flow, evaluate(self.extents) / flow, equilibrium, is_split=True)
         is_isothermal = self.is_isothermal(held)
         guess = temperature if is_isothermal else self.stream("inlet").point.temperature
-        found = survey(tank, guess, is_isothermal, [present])
-        return tank, found, [state is present for state in found.states].index(True)
+        found = survey_around(tank, present, guess, is_isothermal)
+        return found, [state is present for state in found.states].index(True)
 
     def audit(self, held: Collection[str]) -> bool:
         outlet, kind = self.stream("outlet"), self.kind
@@ -207,7 +212,7 @@ class StirredReactorData(KineticReactorData[StirredReactorOptions]):
             if evaluate(outlet.phases[kind][0]) < 1e-12:
                 self.choose_phase(self.phase_of_feed(outlet.block.temperature.value if "duty" not in held else None))
                 return self.kind != kind
-            _, found, place = self._survey(held)
+            found, place = self._survey(held)
             if place != (chosen := self._choice(len(found.states))) and not self._is_pinned(held):
                 self._start_at(found.states[chosen])
                 return True
@@ -220,7 +225,8 @@ class StirredReactorData(KineticReactorData[StirredReactorOptions]):
         if len(self.weights) > 1 and self.kind == "vapour" and evaluate(self.stream("outlet").vapour_fraction) < 0.999:
             review.warnings.append('liquid forms, but only the vapour is taken to react; phase = "liquid" changes that')
         try:
-            tank, found, place = self._survey(held)
+            found, place = self._survey(held)
+            tank = found.tank
             growths = [tank.growth(state, self.is_isothermal(held)) for state in found.states]
             generated = [tank.heat_released(contents.extents, contents.temperature) for contents in found.curve]
         except FAILURES as error:

@@ -11,7 +11,7 @@ from calandria.properties.mixture.phase import Phase
 from calandria.solver.integration import Integrator, Trajectory
 from calandria.solver.system import Vector
 from calandria.unit_models.reactors.tubular_reactor.mesh import fitted_boundaries
-from calandria.unit_models.reactors.tubular_reactor.plug_flow import Slice, Tube
+from calandria.unit_models.reactors.tubular_reactor.plug_flow import Tube
 
 _LEAST_TEMPERATURE_SCALE = 100.0
 _MOST_GROWTH = 30.0
@@ -100,31 +100,39 @@ class Marcher:
     """It reads the reactor's size and the like from the model's variables, each time that it runs."""
 
     def __init__(self, tube: Tube, is_isothermal: Num, pressure_drop: Num) -> None:
-        stoichiometry = tube.kinetics.stoichiometry
-        self._reactions, self._components = stoichiometry.shape
+        self._tube, self._is_isothermal, self._pressure_drop = tube, is_isothermal, pressure_drop
+        self._reactions, self._components = tube.kinetics.stoichiometry.shape
+
+    def __getstate__(self) -> dict[str, object]:
+        """A copy of the model compiles its own integrator."""
+        return {name: value for name, value in vars(self).items() if name != "_integrator"}
+
+    @cached_property
+    def _integrator(self) -> Integrator:
+        tube, is_isothermal = self._tube, self._is_isothermal
         states = [ScalarVar() for _ in range(self._components + self._reactions + 3)]
         for state in states:
             state.construct()
         # The amounts follow from the extents, but are integrated too, so that a trace keeps its digits.
-        amounts, extents = states[: self._components], states[self._components : -3]
-        temperature, pressure, root = states[-3:]
-        here = Slice(tube, amounts, extents, temperature, pressure, root if tube.fluid.has_root else None)
-        made = [dot(column, here.extent_slopes) for column in stoichiometry.T.tolist()]
+        *amounts_and_extents, temperature, pressure, root = states
+        here = tube.slice(temperature, pressure, root, *amounts_and_extents)
+        slopes = [here[f"slope.{j}"] for j in range(self._reactions)]
+        made = [dot(column, slopes) for column in tube.kinetics.stoichiometry.T.tolist()]
+        is_free = 1 - is_isothermal
         balances = [
-            *zip((*amounts, *extents), (*made, *here.extent_slopes), strict=True),
-            (is_isothermal * temperature + (1 - is_isothermal) * here.enthalpy, (1 - is_isothermal) * here.heating),
-            (pressure**2, here.squared_pressure_slope) if tube.packing else (pressure, -pressure_drop),
-            (here.root_residual if tube.fluid.has_root else root, 0.0),
+            *zip(amounts_and_extents, (*made, *slopes), strict=True),
+            (is_isothermal * temperature + is_free * here["enthalpy"], is_free * here["heating"]),
+            (pressure**2, here["squared_pressure_slope"]) if tube.packing else (pressure, -self._pressure_drop),
+            (here.get("root_residual", root), 0.0),
         ]
-        self._integrator = Integrator(states, *zip(*balances, strict=True))
-        self._least_pressure = _LEAST_PRESSURE if tube.packing else 0.0
+        return Integrator(states, *zip(*balances, strict=True))
 
     def run(self, entering: Phase) -> Profile:
         conditions = [entering.temperature, entering.pressure, entering.root or 1.0]
         first = np.array([*entering.mole_fraction, *[0.0] * self._reactions, *conditions])
         lowest, highest = np.full(len(first), -np.inf), np.full(len(first), np.inf)
         lowest[-3], highest[-3] = _TEMPERATURE_RANGE
-        lowest[-2] = self._least_pressure * entering.pressure
+        lowest[-2] = _LEAST_PRESSURE * entering.pressure if self._tube.packing else 0.0
         negligible = np.full(len(first), 1e-14)
         negligible[self._components :] = 1e-11
         return Profile(self._integrator.run(first, negligible, lowest, highest), self._components)

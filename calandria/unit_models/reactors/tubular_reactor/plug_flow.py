@@ -1,6 +1,6 @@
 """The balances of a thin slice of a tubular reactor. They serve its equations, and their independent integration."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from calandria.core.algebra import Num, dot
@@ -17,7 +17,7 @@ class Packing:
     particle_diameter: Num
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Tube:
     """What is the same all along the reactor. Its volume, its duty and its conductance are for one mole of feed."""
 
@@ -36,29 +36,31 @@ class Tube:
     coolant_temperature: Num = 0.0
     packing: Packing | None = None
 
+    def slice(self, temperature: Num, pressure: Num, root: Num, *amounts_and_extents: Num) -> dict[str, Num]:
+        """The terms of the balances at one position, for one mole of feed. Slopes are over the whole length.
 
-class Slice:
-    """The fluid at one position. Amounts are for one mole of feed, and slopes are over the whole length."""
-
-    def __init__(
-        self, tube: Tube, amounts: Sequence[Num], extents: Sequence[Num], temperature: Num, pressure: Num, root: Num
-    ) -> None:
+        They are named `enthalpy`, `heating`, `time_slope` and `slope.N` for the Nth extent. An equation of state adds
+        `root_residual` and `off_branch`. A packing adds `squared_pressure_slope`, because the square of a gas's
+        pressure falls almost evenly, even where the pressure itself plunges.
+        """
+        fluid, count = self.fluid, len(self.fluid.components)
+        amounts, extents = amounts_and_extents[:count], amounts_and_extents[count:]
         total = shared(sum(amounts))
-        self.mole_fraction = x = [shared(amount / total) for amount in amounts]
-        blend = [
-            (weight, tube.fluid.phase(kind, temperature, pressure, x, root, tube.reach))
-            for kind, weight in tube.weights.items()
-        ]
-        heats = tube.kinetics.heats(tube.weights.get("liquid", 0.0))
-        self.enthalpy = shared(total * blended(blend, "molar_enthalpy") + dot(extents, heats))
-        self.heating = shared(tube.duty + tube.ua * (tube.coolant_temperature - temperature))
-        rates = tube.kinetics.rates(blend, x, tube.bed_density, tube.voidage)
-        self.extent_slopes = [shared(tube.volume * rate) for rate in rates]
-        self.time_slope = tube.voidage * tube.volume / (total * blended(blend, "molar_volume"))
-        if tube.fluid.has_root:
-            self.root_residual, self.off_branch = (blended(blend, name) for name in ("root_residual", "off_branch"))
-        if bed := tube.packing:
+        x = [shared(amount / total) for amount in amounts]
+        state = temperature, pressure, x, root if fluid.has_root else None, self.reach
+        blend = [(weight, fluid.phase(kind, *state)) for kind, weight in self.weights.items()]
+        heats = self.kinetics.heats(self.weights.get("liquid", 0.0))
+        rates = self.kinetics.rates(blend, x, self.bed_density, self.voidage)
+        terms = {
+            "enthalpy": total * blended(blend, "molar_enthalpy") + dot(extents, heats),
+            "heating": self.duty + self.ua * (self.coolant_temperature - temperature),
+            "time_slope": self.voidage * self.volume / (total * blended(blend, "molar_volume")),
+            **{f"slope.{j}": self.volume * rate for j, rate in enumerate(rates)},
+        }
+        if fluid.has_root:
+            terms |= {name: blended(blend, name) for name in ("root_residual", "off_branch")}
+        if bed := self.packing:
             density, viscosity = (blended(blend, name) for name in ("density", "viscosity"))
-            gradient = ergun_gradient(bed.mass_flux, density, viscosity, bed.particle_diameter, tube.voidage)
-            self.squared_pressure_slope = shared(-2 * pressure * gradient * bed.length)
-            """The square of a gas's pressure falls almost evenly, even where the pressure itself plunges."""
+            gradient = ergun_gradient(bed.mass_flux, density, viscosity, bed.particle_diameter, self.voidage)
+            terms["squared_pressure_slope"] = -2 * pressure * gradient * bed.length
+        return shared(terms)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Collection
 from contextlib import suppress
-from functools import cached_property
 
 import numpy as np
 from pydantic import Field
@@ -15,10 +14,12 @@ from calandria.core.algebra import Num, dot, ratio
 from calandria.core.declarations import Check
 from calandria.core.errors import InputError
 from calandria.core.measures import show
+from calandria.core.templates import Template, TemplateUse
 from calandria.properties.mixture.flash import ON_BRANCH
 from calandria.properties.mixture.two_liquids import TwoLiquids
 from calandria.properties.reactions.reaction import Reaction
 from calandria.properties.state import PER_TRACE
+from calandria.solver.system import Vector
 from calandria.solver.tape import Recorded
 from calandria.unit_models.framework import Declared, Equipment, Need, evaluate, shared, start, unit_model
 from calandria.unit_models.framework.channel import circle
@@ -28,10 +29,11 @@ from calandria.unit_models.reactors.kinetic import FAILURES, KineticOptions, Kin
 from calandria.unit_models.reactors.targets import Nearest
 from calandria.unit_models.reactors.tubular_reactor.marching import Marcher, Profile, States
 from calandria.unit_models.reactors.tubular_reactor.mesh import Mesh
-from calandria.unit_models.reactors.tubular_reactor.plug_flow import Packing, Slice, Tube
+from calandria.unit_models.reactors.tubular_reactor.plug_flow import Packing, Tube
 
 _WORTH_A_NEW_MESH, _WORTH_A_WARNING = 1e-5, 1e-3
 """Errors against the independent integration."""
+_SMALL_CHANGE = 0.2
 _TRACE_OF_A_PHASE = 1e-3
 _USUAL_DIAMETERS = 50.0
 """The length, in diameters, from which a tube of open shape starts."""
@@ -98,6 +100,8 @@ class TubularReactorData(KineticReactorData[TubularReactorOptions]):
         self.mesh = Mesh(self, self.options.cells or (_CELLS_IF_COOLED if self.is_cooled else _CELLS))
         self.tube = self._add_tube()
         self._add_profiles()
+        self._marcher = Marcher(self.tube, self.is_kept_isothermal, self.si.pressure_drop)
+        self._audited: tuple[list[float], Vector] | None = None
         self.checks.append(Check(1.0, "", kinds.NUMBER, high=0.0, severity="audit"))
         self.publish_after_review("mesh_error")
 
@@ -145,19 +149,23 @@ class TubularReactorData(KineticReactorData[TubularReactorOptions]):
         pressure = {k: inlet.pressure - si.pressure_drop * position for k, position in mesh.positions.items()}
         if self.is_packed:
             pressure |= self.unknown("node_pressure", kinds.PRESSURE, nodes)
-        roots = self.unknown("node_root", kinds.RATIO, nodes) if self.fluid.has_root else dict.fromkeys(nodes)
-        slices, columns = {}, list(zip(inlet.z, self.stoichiometry.T.tolist(), strict=True))
+        roots = self.unknown("node_root", kinds.RATIO, nodes) if self.fluid.has_root else dict.fromkeys(nodes, 1.0)
+        template, columns = Template(self.tube.slice, is_local=True), self.stoichiometry.T.tolist()
+        slices, fractions = {}, {0: inlet.z}
         for k in nodes:
             own = [extent[k] for extent in extents]
-            amounts = [shared(fed + dot(coefficients, own)) for fed, coefficients in columns]
-            slices[k] = Slice(self.tube, amounts, own, temperature[k], pressure[k], roots[k])
+            amounts = [shared(fed + dot(column, own)) for fed, column in zip(inlet.z, columns, strict=True)]
+            slices[k] = TemplateUse(template, temperature[k], pressure[k], roots[k], *amounts, *own)
+            total = shared(sum(amounts))
+            fractions[k] = [amount / total for amount in amounts]
+        _ = slices[last].written_out  # Any data that a rate lacks are then reported as the model is built.
 
         def along(name: str) -> dict[int, Num]:
-            return {k: getattr(here, name) for k, here in slices.items()}
+            return {k: here[name] for k, here in slices.items()}
 
         progress: dict[tuple[str, int], Num] = {}
         for j, (name, extent) in enumerate(zip(names, extents, strict=True)):
-            relations = mesh.collocate(extent, {k: here.extent_slopes[j] for k, here in slices.items()})
+            relations = mesh.collocate(extent, along(f"slope.{j}"))
             progress |= {(name, k): relation for k, relation in relations.items()}
         self.equations("node_material_balance", progress)
         finals = self.kinetics.within_feed(inlet.z, [extent[last] for extent in extents])
@@ -175,7 +183,7 @@ class TubularReactorData(KineticReactorData[TubularReactorOptions]):
             self.equations("node_ergun", mesh.collocate(squares, along("squared_pressure_slope")))
             self.equations("outlet_pressure_of_bed", outlet.pressure == pressure[last])
         if self.fluid.has_root:
-            self.equations("node_equation_of_state", {k: here.root_residual == 0 for k, here in slices.items()})
+            self.equations("node_equation_of_state", {k: miss == 0 for k, miss in along("root_residual").items()})
             message = "the fluid would boil or condense on the way, and this reactor holds only one phase"
             self.require(sum(along("off_branch").values()), message, high=len(nodes) * ON_BRANCH)
         self.equations("mesh_anchoring", mesh.anchor_to(extents))
@@ -187,7 +195,7 @@ class TubularReactorData(KineticReactorData[TubularReactorOptions]):
         self._read_profiles = Recorded(
             [si.hot_spot_temperature, si.hot_spot_position, *(p[k] for p in (temperature, pressure) for k in nodes)]
         )
-        self._publish_profiles(extents, {0: inlet.z} | along("mole_fraction"))
+        self._publish_profiles(extents, fractions)
 
     def _publish_profiles(self, extents: list[dict[int, Num]], fractions: dict[int, list[Num]]) -> None:
         """Their points count from 1, as those of other units do."""
@@ -256,10 +264,6 @@ class TubularReactorData(KineticReactorData[TubularReactorOptions]):
         if self.has_shape and "ua" not in given and "heat_transfer_coefficient" in given:
             return given["heat_transfer_coefficient"] * evaluate(self.si.area)
         return super().given_ua()
-
-    @cached_property
-    def _marcher(self) -> Marcher:
-        return Marcher(self.tube, self.is_kept_isothermal, self.si.pressure_drop)
 
     def _march(self, temperature: float | None) -> Profile:
         """With a `temperature`, the reactor is made isothermal."""
@@ -355,14 +359,34 @@ class TubularReactorData(KineticReactorData[TubularReactorOptions]):
         temperature, position = self._read_profiles()[:2].tolist()
         return profile.error_of(self.mesh.present_positions()[1:], self._present_states(), (temperature, position))
 
+    def _outline(self, held: Collection[str]) -> tuple[list[float], Vector]:
+        """The ways in which the reactor works, and how much each profile changes from each node to the next."""
+        phases = evaluate([self.stream(key).vapour_fraction for key in ("inlet", "outlet")]).round().tolist()
+        modes = [self.is_isothermal(held), evaluate(self.is_kept_isothermal), self.kind == "liquid", *phases]
+        variables = (self.component(f"node_{name}") for name in ("extent", "temperature", "pressure"))
+        values = [member.value for variable in variables if variable is not None for member in variable.values()]
+        return modes, np.diff(np.reshape(values, (-1, len(self.mesh.nodes))))
+
+    def _is_much_as_audited(self, held: Collection[str]) -> bool:
+        """Then the error is much the same too. Most of an optimiser's steps are so small."""
+        if self._audited is None:
+            return False
+        (modes, changes), (old_modes, old) = self._outline(held), self._audited
+        slack = _SMALL_CHANGE * (np.abs(old) + 0.01 * np.abs(old).mean(axis=1, keepdims=True)) + 1e-10
+        return modes == old_modes and bool((np.abs(changes - old) <= slack).all())
+
     def audit(self, held: Collection[str]) -> bool:
         """Move the mesh if the profile has moved away from it, or if the phase or the way of heating has changed."""
+        if self._is_much_as_audited(held):
+            return False
+        self._audited = None
         before = self.kind, evaluate(self.is_kept_isothermal), self.branch_reach.value
         with suppress(*FAILURES):
             profile = self._march_again(self.is_isothermal(held))
             if before == (self.kind, evaluate(self.is_kept_isothermal), self.branch_reach.value):
                 error = self._error(profile)
                 if error < _WORTH_A_NEW_MESH or self.mesh.is_like(profile.boundaries(self.mesh.cells)):
+                    self._audited = self._outline(held)
                     return False
             self._start_on(profile)
             return True
