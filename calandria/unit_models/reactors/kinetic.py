@@ -250,7 +250,8 @@ class KineticReactorData(ReactorData[OptionsT]):
     @property
     def is_fully_known(self) -> bool:
         """Whether the feed is exact and nothing downstream has a say, so that an estimate's limit is a true one."""
-        return len(self.feed_conditions) == 2 and not self.stream("outlet").goes_on
+        has_pressure = self.pressure_is_given or "pressure_drop" not in self.defaults
+        return len(self.feed_conditions) == 2 and has_pressure and not self.stream("outlet").goes_on
 
     @property
     def is_heating_known(self) -> bool:

@@ -115,7 +115,7 @@ class Marcher:
             state.construct()
         # The amounts follow from the extents, but are integrated too, so that a trace keeps its digits.
         *amounts_and_extents, temperature, pressure, root = states
-        here = tube.slice(temperature, pressure, root, *amounts_and_extents)
+        here = tube.slice(temperature, pressure, root, states[: self._components], states[self._components : -3])
         slopes = [here[f"slope.{j}"] for j in range(self._reactions)]
         made = [dot(column, slopes) for column in tube.kinetics.stoichiometry.T.tolist()]
         is_free = 1 - is_isothermal

@@ -1,12 +1,13 @@
 """The balances of a thin slice of a tubular reactor. They serve its equations, and their independent integration."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from calandria.core.algebra import Num, dot
 from calandria.core.publisher import shared
 from calandria.correlations.friction import ergun_gradient
 from calandria.properties.mixture.phase import MixtureLaws
+from calandria.properties.mixture.templated import phase_in_equations
 from calandria.unit_models.reactors.kinetics import Kinetics, blended
 
 
@@ -17,7 +18,7 @@ class Packing:
     particle_diameter: Num
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Tube:
     """What is the same all along the reactor. Its volume, its duty and its conductance are for one mole of feed."""
 
@@ -36,19 +37,20 @@ class Tube:
     coolant_temperature: Num = 0.0
     packing: Packing | None = None
 
-    def slice(self, temperature: Num, pressure: Num, root: Num, *amounts_and_extents: Num) -> dict[str, Num]:
+    def slice(
+        self, temperature: Num, pressure: Num, root: Num, amounts: Sequence[Num], extents: Sequence[Num]
+    ) -> dict[str, Num]:
         """The terms of the balances at one position, for one mole of feed. Slopes are over the whole length.
 
         They are named `enthalpy`, `heating`, `time_slope` and `slope.N` for the Nth extent. An equation of state adds
         `root_residual` and `off_branch`. A packing adds `squared_pressure_slope`, because the square of a gas's
         pressure falls almost evenly, even where the pressure itself plunges.
         """
-        fluid, count = self.fluid, len(self.fluid.components)
-        amounts, extents = amounts_and_extents[:count], amounts_and_extents[count:]
+        fluid = self.fluid
         total = shared(sum(amounts))
         x = [shared(amount / total) for amount in amounts]
         state = temperature, pressure, x, root if fluid.has_root else None, self.reach
-        blend = [(weight, fluid.phase(kind, *state)) for kind, weight in self.weights.items()]
+        blend = [(weight, phase_in_equations(fluid, kind, *state)) for kind, weight in self.weights.items()]
         heats = self.kinetics.heats(self.weights.get("liquid", 0.0))
         rates = self.kinetics.rates(blend, x, self.bed_density, self.voidage)
         terms = {

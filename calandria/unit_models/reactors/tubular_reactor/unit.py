@@ -14,7 +14,6 @@ from calandria.core.algebra import Num, dot, ratio
 from calandria.core.declarations import Check
 from calandria.core.errors import InputError
 from calandria.core.measures import show
-from calandria.core.templates import Template, TemplateUse
 from calandria.properties.mixture.flash import ON_BRANCH
 from calandria.properties.mixture.two_liquids import TwoLiquids
 from calandria.properties.reactions.reaction import Reaction
@@ -150,15 +149,13 @@ class TubularReactorData(KineticReactorData[TubularReactorOptions]):
         if self.is_packed:
             pressure |= self.unknown("node_pressure", kinds.PRESSURE, nodes)
         roots = self.unknown("node_root", kinds.RATIO, nodes) if self.fluid.has_root else dict.fromkeys(nodes, 1.0)
-        template, columns = Template(self.tube.slice, is_local=True), self.stoichiometry.T.tolist()
-        slices, fractions = {}, {0: inlet.z}
+        slices, fractions, columns = {}, {0: inlet.z}, self.stoichiometry.T.tolist()
         for k in nodes:
             own = [extent[k] for extent in extents]
             amounts = [shared(fed + dot(column, own)) for fed, column in zip(inlet.z, columns, strict=True)]
-            slices[k] = TemplateUse(template, temperature[k], pressure[k], roots[k], *amounts, *own)
+            slices[k] = self.tube.slice(temperature[k], pressure[k], roots[k], amounts, own)
             total = shared(sum(amounts))
             fractions[k] = [amount / total for amount in amounts]
-        _ = slices[last].written_out  # Any data that a rate lacks are then reported as the model is built.
 
         def along(name: str) -> dict[int, Num]:
             return {k: here[name] for k, here in slices.items()}
