@@ -25,6 +25,8 @@ system can be evaluated without the rest."""
 _SCALE_FLOOR = 1e-2
 """No variable's scale is below this fraction of the largest variable with the same units."""
 _USUAL_SIZES = "_usual_sizes"
+_LEAST_HEAT = 1.0
+"""In J/mol of the largest flow."""
 _LARGEST_TEMPERATURE_STEP = 0.06
 """The fraction of itself by which a temperature may change in one step."""
 
@@ -134,6 +136,7 @@ class System:
             name = names.get(id(units)) or names.setdefault(id(units), str(units))
             members.append(groups.setdefault(name, len(groups)))
         self._group, self._group_count = np.array(members, dtype=int), len(groups)
+        self._powers, self._flows = groups.get("W", 0), groups.get("mol/s", 0)
         is_temperature = (self._group == groups.get("K", -1)) & (self.lower >= 0)
         self._step_limit = np.where(is_temperature, _LARGEST_TEMPERATURE_STEP, np.inf)
 
@@ -184,6 +187,8 @@ class System:
         size = np.abs(x)
         typical = np.zeros(self._group_count)
         np.maximum.at(typical, self._group, size)
+        if self._powers and self._flows:  # Where no heat passes at all, the largest duty is only rounding error.
+            typical[self._powers] = max(typical[self._powers], _LEAST_HEAT * typical[self._flows])
         typical[0] = 1.0
         typical[typical == 0] = 1.0
         by_variable = typical[self._group]
