@@ -72,12 +72,22 @@ class LiveCase:
         if held not in self._counts:
             found = structure(compiled.problem(held))
             to_add = paths_to_add(compiled, found.loose_columns, held) if found.missing else []
+            model = workspace.model
+            defaults = [path for path in held if path in model.defaults]
+            # Giving a path that a default gives way to usually leaves the count as it was, so such paths come last.
+            rivals = {
+                model.full_path(path.partition(".")[0], rival)
+                for path in defaults
+                if path not in workspace.case.values
+                for rival in model.quantities[path].declared.yields_to
+            }
+            to_add.sort(key=rivals.__contains__)
             to_free = likeliest_first(compiled, [held[place] for place in found.surplus_held])
             to_free.sort(key=lambda path: path not in workspace.case.values)
             self._counts[held] = {
                 "missing": found.missing,
                 "excess": found.excess,
-                "defaults": [path for path in held if path in workspace.model.defaults],
+                "defaults": defaults,
                 "toAdd": to_add[:_MOST_CANDIDATES],
                 "toFree": to_free[:_MOST_CANDIDATES],
             }

@@ -3,7 +3,7 @@
 import { button, byId, element, note, suggest } from "./dom.js";
 import { give, optionRow, originOf, quantityRow, withItsUnit } from "./rows.js";
 import { edit } from "./solving.js";
-import { declaredFor, on, ownerNamed, set, state, valueAt } from "./state.js";
+import { declaredFor, on, ownerNamed, quantityAt, set, state, valueAt } from "./state.js";
 
 const GROUPS = { unit: "Units", stream: "Streams", section: "The whole plant" };
 /** The rows of the selected owner by path, and the ranks that keep each in its place while it stays selected. */
@@ -78,7 +78,8 @@ function showHelp(declared) {
 function showOwner() {
   const owner = ownerNamed(state.selected), declared = owner && declaredFor(owner);
   const focused = byId("options").contains(document.activeElement) && document.activeElement;
-  const options = declared && owner.role !== "stream" ? declared.options : [];
+  const hasNoRow = (option) => !quantityAt(`${owner.name}.${option.key}`)?.option;
+  const options = declared && owner.role !== "stream" ? declared.options.filter(hasNoRow) : [];
   byId("owner").value = state.selected;
   byId("about").replaceChildren(...(owner ? about(owner) : []));
   // A field that is being typed in is kept, so that a solve that ends meanwhile takes nothing away.
