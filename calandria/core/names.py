@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from calandria.core.errors import InputError
 
@@ -11,6 +12,7 @@ _AMERICAN = re.compile(r"vapor(?![aiu])|(?<=[a-z]{2}[a-z])iz(?=e|ation|ing)|draf
 _BRITISH = {"vapor": "vapour", "iz": "is", "draft": "draught"}
 
 
+@lru_cache(maxsize=8192)
 def canonical(name: str) -> str:
     """The form in which two spellings of one name are equal."""
     british = _AMERICAN.sub(lambda match: _BRITISH[match[0]], name.strip().casefold())

@@ -95,6 +95,13 @@ def test_any_layout_of_tables_can_be_edited(text):
     assert dict(flatten("", tomllib.loads(edited(text, edits)))) == expected
 
 
+def test_a_table_with_a_heading_is_changed_entry_by_entry():
+    text = '[optimise.vary]\n"a.x" = [1, 2]  # kept\n"a.y" = [3, 4]\n\n[expect]\n'
+    spans = {"a.x": ["1", "5"], "a.z": ["1 bar", "2 bar"]}
+    new = changed("vary", spans, text, within=["optimise"], typed=True)
+    assert new == text.replace("[1, 2]", "[1, 5]").replace('"a.y" = [3, 4]', '"a.z" = ["1 bar", "2 bar"]')
+
+
 def test_an_edit_never_moves_another_value():
     text = "units.a.duty = 1\nunits.a.area = 2\n"
     with suppress(InputError):

@@ -2,13 +2,16 @@
 
 import signal
 
-signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which then ends this process.
-
 
 def _import_models() -> None:
-    from calandria.workbench.jobs import catalogue, running  # noqa: F401
+    # Ctrl-C is for the server. Here it would only print a traceback from the middle of an import.
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        from calandria.workbench.jobs import catalogue, running  # noqa: F401
 
-    catalogue.catalogue()
+        catalogue.catalogue()
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 _import_models()

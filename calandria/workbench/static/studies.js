@@ -98,7 +98,7 @@ goal.onsubmit = async (event) => {
   byId("optimum").replaceChildren();
   const text = state.text, answer = await runStudy(goal, "optimise", {});
   if (!answer.edits || !goal.querySelector(".running")) return; // Without that, another case has been opened.
-  const said = element("span", { className: "note" }, "The text has changed since this began.");
+  const said = element("span", { className: "note" }, text !== state.text && "The text has changed since this began.");
   const use = button("Write this design into the text", async () => {
     if (!(await edit(answer.edits))) return;
     said.textContent = "This design is now in the text. Undo takes it out.";
