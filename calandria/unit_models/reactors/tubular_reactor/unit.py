@@ -5,7 +5,6 @@ from collections.abc import Collection
 from contextlib import suppress
 
 import numpy as np
-from pydantic import Field
 from pyomo.core.base.constraint import ConstraintData
 from pyomo.environ import Param
 
@@ -20,14 +19,19 @@ from calandria.properties.reactions.reaction import Reaction
 from calandria.properties.state import PER_TRACE
 from calandria.solver.system import Vector
 from calandria.solver.tape import Recorded
-from calandria.unit_models.framework import Declared, Equipment, Need, evaluate, shared, start, unit_model
+from calandria.unit_models.framework import Equipment, Need, evaluate, shared, start, unit_model
 from calandria.unit_models.framework.channel import circle
 from calandria.unit_models.framework.review import Review
-from calandria.unit_models.reactors.base import CONVERSION
-from calandria.unit_models.reactors.kinetic import FAILURES, KineticOptions, KineticReactorData, Outcome
+from calandria.unit_models.reactors.kinetic import FAILURES, KineticReactorData, Outcome
 from calandria.unit_models.reactors.targets import Nearest
 from calandria.unit_models.reactors.tubular_reactor.marching import Marcher, Profile, States
 from calandria.unit_models.reactors.tubular_reactor.mesh import Mesh
+from calandria.unit_models.reactors.tubular_reactor.options import (
+    CELLS,
+    CELLS_IF_COOLED,
+    QUANTITIES,
+    TubularReactorOptions,
+)
 from calandria.unit_models.reactors.tubular_reactor.plug_flow import Packing, Tube
 
 _WORTH_A_NEW_MESH, _WORTH_A_WARNING = 1e-5, 1e-3
@@ -36,16 +40,7 @@ _SMALL_CHANGE = 0.2
 _TRACE_OF_A_PHASE = 1e-3
 _USUAL_DIAMETERS = 50.0
 """The length, in diameters, from which a tube of open shape starts."""
-_SIZES = ("volume", "catalyst_mass", "space_time", "residence_time")
-_CELLS, _CELLS_IF_COOLED, _MOST_CELLS = 20, 32, 200
 _AGAINST_PRESSURE_DROP = "Use more or wider tubes, larger particles or a higher pressure"
-
-
-class TubularReactorOptions(KineticOptions):
-    reactions: list[str] | None = Field(None, description="by name; all those of the case by default, or [] for none")
-    cells: int | None = Field(
-        None, ge=2, le=_MOST_CELLS, description=f"{_CELLS} by default, or {_CELLS_IF_COOLED} with a coolant"
-    )
 
 
 @unit_model("tubular-reactor")
@@ -57,36 +52,7 @@ class TubularReactorData(KineticReactorData[TubularReactorOptions]):
 
     SYMBOL = "tube-bundle"
     PLOTS = ("reactor-profiles",)
-    QUANTITIES = {
-        **KineticReactorData.QUANTITIES,
-        "temperature": Declared(kinds.TEMPERATURE, "of the outlet; all along, if the duty is solved for", summary=True),
-        "hot_spot_temperature": Declared(kinds.TEMPERATURE, "the highest anywhere along it", summary=True),
-        "hot_spot_position": Declared(kinds.FRACTION, "as a part of the length, from the inlet"),
-        "length": Declared(kinds.LENGTH.positive, "of each tube; naming any part of the shape adds it", summary=True),
-        "diameter": Declared(kinds.SMALL_LENGTH.positive, "inside each tube", summary=True),
-        "tubes": Declared(
-            kinds.COUNT.positive,
-            "in parallel",
-            default=1.0,
-            yields_to=("diameter with velocity", *(f"length with diameter with {size}" for size in _SIZES)),
-        ),
-        "velocity": Declared(kinds.VELOCITY.positive, "of the feed, over the empty section"),
-        "particle_diameter": Declared(kinds.SMALL_LENGTH.positive, "naming it adds Ergun's pressure drop"),
-        "voidage": Declared(kinds.FRACTION.positive, "of a bed of particles", default=0.4),
-        "ua_per_volume": Declared(kinds.Kind("conductance of a volume", "W/m3/K", low=0), "ua over the volume"),
-        "heat_transfer_coefficient": Declared(
-            kinds.HEAT_TRANSFER_COEFFICIENT,
-            "against the coolant or the utility, on the inside of the tubes",
-            default=500.0,
-            yields_to=tuple(f"{a} with {b}" for a in ("ua", "ua_per_volume") for b in ("area", "diameter", "length")),
-        ),
-        "mesh_error": Declared(kinds.RATIO, "the largest relative error, against an independent integration"),
-        "position": Declared(kinds.FRACTION, "as a part of the length, from the inlet", per="point"),
-        "profile_temperature": Declared(kinds.TEMPERATURE, "along the reactor", per="point"),
-        "profile_pressure": Declared(kinds.PRESSURE, "along the reactor", per="point"),
-        "profile_conversion": Declared(CONVERSION, "along the reactor", per="point and reaction"),
-        "profile_mole_fraction": Declared(kinds.MOLE_FRACTION, "along the reactor", per="point and component"),
-    }
+    QUANTITIES = QUANTITIES
 
     def choose_reactions(self) -> list[Reaction]:
         is_bare = self.options.reactions == [] or not (self.options.reactions or self.config.reaction_package)
@@ -96,7 +62,7 @@ class TubularReactorData(KineticReactorData[TubularReactorOptions]):
         super().build()
         self.is_packed = self.mentions("particle_diameter")
         self.has_shape = self.is_packed or self.mentions_any("length", "diameter", "tubes", "velocity")
-        self.mesh = Mesh(self, self.options.cells or (_CELLS_IF_COOLED if self.is_cooled else _CELLS))
+        self.mesh = Mesh(self, self.options.cells or (CELLS_IF_COOLED if self.is_cooled else CELLS))
         self.tube = self._add_tube()
         self._add_profiles()
         self._marcher = Marcher(self.tube, self.is_kept_isothermal, self.si.pressure_drop)
@@ -231,7 +197,7 @@ class TubularReactorData(KineticReactorData[TubularReactorOptions]):
     def given_volume(self, temperature: float | None) -> float | None:
         given, volume = self.given, super().given_volume(temperature)
         if volume is not None:
-            return volume if given.keys() & set(_SIZES[:-1]) else volume / given.get("voidage", 1.0)
+            return volume / given.get("voidage", 1.0) if "residence_time" in given else volume
         section = self._given_section()
         return section * given["length"] if section and "length" in given else None
 
