@@ -65,7 +65,7 @@ GROUPS = {
         "These values come from other libraries, or from a separate solution made for this project. They test the "
         "solution of the equations, and not whether the equations describe a real plant.",
         "reformer acetone-cracker "
-        "butanol-strippers three-phase-separator "
+        "butanol-strippers ethanol-dehydration three-phase-separator "
         "cooling-tower-optimum cooling-water-loop desalination diabatic-air-stages diabatic-column "
         "diabatic-maldistribution ethanol-water extraction extractive-distillation refrigeration-cycle "
         "turbo-expander-plant "

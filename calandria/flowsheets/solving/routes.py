@@ -9,6 +9,7 @@ import numpy as np
 from calandria.flowsheets.solving.natural import NaturalProblem, Restarts
 from calandria.flowsheets.solving.search import Foothold, Search, Trial
 from calandria.flowsheets.solving.sections import Section
+from calandria.flowsheets.solving.start.layer_loops import layer_loops
 from calandria.flowsheets.solving.start.tearing import Filling
 from calandria.flowsheets.solving.unit_by_unit import UnitByUnit
 from calandria.flowsheets.solving.verdict import plain_limit
@@ -113,7 +114,7 @@ def from_natural_specifications(search: Search) -> Iterator[Trial]:
 def unit_by_unit(search: Search) -> Iterator[Trial]:
     """Each unit is solved in turn, on its own specifications, and so round the recycles a few times."""
     section = search.section
-    if len(section.units) < 2:
+    if len(section.units) < 2 or layer_loops(section):  # Round an entrainer, the estimate has solved the columns.
         return
     solver = UnitByUnit(section, search.x, search.clock)
     x, passes = None, search.estimated(search.estimator().passes(refine=solver.solve))

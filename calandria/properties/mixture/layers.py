@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from calandria.properties.mixture.fluid import Mixture
 from calandria.properties.mixture.phase import ON_BRANCH, Phase
-from calandria.properties.mixture.three_phase import layered
+from calandria.properties.mixture.three_phase import layered, settle
 from calandria.properties.mixture.two_liquids import TwoLiquids
 from calandria.solver.system import Indices, Vector
 
@@ -108,6 +108,11 @@ class Liquids:
         return np.clip(self.ln_phi[0] - self.ln_phi[1], -200, 200) - self.ln_k
 
     @property
+    def energy(self) -> Vector:
+        """The Gibbs energy over RT, less that of the ideal gas of the same composition."""
+        return np.asarray((self.x * as_columns(self.phase.ln_fugacity_coefficients, len(self.x))).sum(axis=1))
+
+    @property
     def is_split(self) -> NDArray[np.bool_]:
         return (self.share > 0) & (self.share < 1)
 
@@ -160,7 +165,7 @@ class Liquids:
         """ln K by Newton's method, from a first guess. It is zero for the rows that turn out not to split."""
         ln_k = ln_k.copy()
         guessed = working = np.flatnonzero(ln_k.any(axis=1))
-        for _ in range(25):
+        for _ in range(15):
             if not len(working):
                 break
             error, slopes = self.rows(working, ln_k[working]).error_and_slopes()
@@ -172,6 +177,9 @@ class Liquids:
             longest = 0.4 * np.abs(ln_k[working]).max(axis=1)
             ln_k[working] += step * np.minimum(1.0, longest / (size + 1e-300))[:, None]
             working = working[(size**2 > _CONVERGED) & (np.abs(ln_k[working]).max(axis=1) > _SAME)]
+        for row in working.tolist():  # Near a plait point the steps can swing across the edge of the gap for ever.
+            liquid = settle(self.rows(np.array([row]), 0 * ln_k[:1]).phase_of(0))
+            ln_k[row] = liquid.ln_k if isinstance(liquid, TwoLiquids) else 0.0
         if len(guessed):
             found = self.rows(guessed, ln_k[guessed])
             ln_k[guessed[~(found.is_split & found.is_distinct)]] = 0.0

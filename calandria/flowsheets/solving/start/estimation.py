@@ -87,7 +87,9 @@ class Estimator:
         self.has_recycle = bool(torn)
         self._started = {name for name in (*self.section.streams, *self.section.inlets) if self._is_feed(name)}
         self._splits = SplitFractions(self.section, torn)
-        self._loops = {c: LayerLoop(self.section, c, d, self._splits) for c, d in layer_loops(self.section).items()}
+        self._loops = {
+            c: LayerLoop(self.section, c, to[-1], self._splits) for c, to in layer_loops(self.section).items()
+        }
         hold_flows_that_feed_back(self.section, circuits)
         open_feeds = feeds_with_no_size(self.section, circuits)
         inertia, last_change, temperatures = LEAST_INERTIA, np.inf, np.zeros(len(torn))
@@ -182,7 +184,7 @@ class Estimator:
             self._started.update(unit.side(False))
             for state, flow in zip(inlets, flows, strict=True):
                 is_resized |= self._follow_new_flow(name, state, flow)
-            if refine and not (name in self._loops and self.has_recycle):
+            if refine:
                 refine(name)
             if self.has_recycle:
                 self._splits.record(name, is_final=name in self._loops)

@@ -11,31 +11,32 @@ from calandria.solver.system import Vector
 from calandria.unit_models.framework import Surroundings
 
 
-def layer_loops(section: Section) -> dict[str, str]:
-    """For each column that is refluxed with a layer of its own overhead, the unit that decants it (maybe itself)."""
-    model, loops = section.model, {}
-    graph, streams = model.topology.material_graph, model.topology.streams
-    for name in section.units:
-        unit = model.units[name]
-        if (stream := unit.overhead()) is None:
-            continue
-        if unit.layers():
-            loops[name] = name
-            continue
-        for _ in section.units:  # The overhead is followed for as long as it is not divided.
-            if (target := streams[stream].target) is None or target not in section.units or target == name:
-                break
-            if layers := model.units[target].layers():
-                reached = {later for layer in layers if layer for later in nx.descendants(graph, layer) | {layer}}
-                if reached & unit.side(True).keys() and not model.units[target].overhead():
-                    loops[name] = target
-                break
-            if graph.out_degree(stream) != 1:
-                break
-            (stream,) = graph.successors(stream)
+def layer_loops(section: Section) -> dict[str, list[str]]:
+    """For each column that is refluxed with a layer of its own overhead, the units from it to the one that decants.
+
+    A column that decants for itself has only its own name.
+    """
+    units = section.model.units
+    paths = {name: path for name in section.units if (path := _way_to_decanter(section, name))}
     # Only one of the columns on a decanter can close its loops. The longest is the one that holds any entrainer.
-    by_size = sorted(loops, key=lambda name: len(model.units[name].holdups()))
-    return {name: decanter for decanter, name in {loops[name]: name for name in by_size}.items()}
+    by_decanter = {paths[name][-1]: name for name in sorted(paths, key=lambda name: len(units[name].holdups()))}
+    return {name: paths[name] for name in by_decanter.values()}
+
+
+def _way_to_decanter(section: Section, column: str) -> list[str]:
+    units, topology = section.model.units, section.model.topology
+    graph, stream, path = topology.material_graph, units[column].overhead(), [column]
+    if stream is None or units[column].layers():
+        return path if stream else []
+    while (target := topology.streams[stream].target) and target in section.units and target not in path:
+        path.append(target)
+        if (layers := units[target].layers()) and not units[target].overhead():
+            reached = {later for layer in layers if layer for later in nx.descendants(graph, layer) | {layer}}
+            return path if reached & units[column].side(True).keys() else []
+        if graph.out_degree(stream) != 1:  # The overhead is followed only for as long as it is not divided.
+            break
+        (stream,) = graph.successors(stream)
+    return []
 
 
 class LayerLoop:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from contextlib import suppress
+from itertools import pairwise
 from typing import NamedTuple
 
 import networkx as nx
@@ -10,6 +11,7 @@ import numpy as np
 from calandria.core.algebra import ATMOSPHERE
 from calandria.core.errors import InfeasibleError
 from calandria.flowsheets.solving.sections import Section
+from calandria.flowsheets.solving.start.layer_loops import layer_loops
 from calandria.flowsheets.solving.start.sizing import nominal_flow
 from calandria.properties.starting import Point
 from calandria.properties.state import State
@@ -42,6 +44,9 @@ def order_units(section: Section) -> list[tuple[str, list[str]]]:
 
     carried_from = {outlet: inlet for unit in section.units for inlet, outlet in section.model.units[unit].passages()}
 
+    # A column that closes its own recycles knows its overhead, of which a guess would not split into layers.
+    follows = {later: [earlier] for path in layer_loops(section).values() for earlier, later in pairwise(path)}
+
     def ends_a_long_train(name: str) -> bool:
         """Whether it comes from a stream that is made already, through several exchangers that are still waiting.
 
@@ -56,7 +61,7 @@ def order_units(section: Section) -> list[tuple[str, list[str]]]:
     def guesswork(unit: str) -> tuple[bool, int, int]:
         """Sorts first the unit for which the least has to be guessed."""
         torn = torn_inlets(unit)
-        is_blocked = any(other in waiting for other in topology.options[unit].attached_to())
+        is_blocked = any(other in waiting for other in topology.options[unit].attached_to() + follows.get(unit, []))
         has_other_inlets = len(torn) < sum(c.is_inlet for c in topology.connections[unit])
 
         def doubt(name: str) -> int:

@@ -92,6 +92,11 @@ class ColumnEquations(UnitData[ColumnOptions]):
             return self.options.condenser == "total" and (is_given or not self.options.has_free_reflux)
         return self.surroundings is not None
 
+    @property
+    def is_far_from_ideal(self) -> bool:
+        """Whether it has an activity model that can split the liquid. Constant volatilities are then no guide."""
+        return self.fluid.may_split and not self.fluid.has_root
+
     def generation(self) -> Generation | None:
         return self.reactive.generation if self.reactive else None
 

@@ -1,6 +1,7 @@
 """The liquid on each stage of a column, which is two layers wherever it lies inside a miscibility gap."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -16,9 +17,12 @@ from calandria.properties.mixture.liquid_audit import HELD_AS_ONE
 from calandria.properties.mixture.liquid_split import LiquidSplit
 from calandria.properties.mixture.phase import Phase
 from calandria.properties.mixture.templated import phase_in_equations
-from calandria.properties.mixture.two_liquids import TRACE
-from calandria.solver.system import Indices
+from calandria.solver.system import Indices, Vector
 from calandria.unit_models.framework import UnitData
+
+_LEAST_LAYER = 1e-6
+_HELD_AS_ONE = "the liquid would split in two on {}, " + HELD_AS_ONE
+_THIRD_LIQUID = "a third liquid would form on {}, and a stage holds only two, so the result is not reliable"
 
 
 class StageLiquids:
@@ -27,6 +31,8 @@ class StageLiquids:
     def __init__(self, unit: UnitData, fluid: Mixture, x: Mapping[int, list[Num]], places: Mapping[int, str]) -> None:
         """`places` names each stage for a message."""
         self.unit, self.fluid, self.stages = unit, fluid, list(x)
+        self._tried: set[int] = set()
+        """The stages that have been given another pair of layers, which did not help if they are still unstable."""
         layers = ("liquid", "heavy_liquid") if fluid.may_split else ("liquid",)
         self._roots = {name: unit.unknown(f"{name}_root", kinds.RATIO, x) for name in layers if fluid.has_root}
         self.splits = {
@@ -46,30 +52,26 @@ class StageLiquids:
         return phase_in_equations(self.fluid, "liquid", si.temperature[stage], si.pressure[stage], x, roots.get(stage))
 
     def _add_checks(self, x: Mapping[int, list[Num]], places: Mapping[int, str]) -> None:
-        unit, fluid, may_be_wrong = self.unit, self.fluid, 1.0
-        if not self.splits:
-            unit.add_component("hides_a_liquid", hidden := Param(self.stages, initialize=0.0, mutable=True))
-            count = sum(hidden.values())
-            for j, place in places.items():
-                message = f"the liquid would split in two on {{value}} of the stages, from {place} down, {HELD_AS_ONE}"
-                unit.warn_unless(count, message, kinds.COUNT, high=0.5, when=hidden[j], topic=f"{unit.name} splits")
-            if not fluid.partly_miscible:
-                may_be_wrong = count + largest(fluid.rich_in_liquefied_gas(unit.si.temperature[j], x[j]) for j in x)
+        unit, fluid = self.unit, self.fluid
+        unit.add_component("hides_a_liquid", hidden := Param(self.stages, initialize=0.0, mutable=True))
+        count = sum(hidden.values())
+        for j, place in places.items():
+            message = (_THIRD_LIQUID if self.splits else _HELD_AS_ONE).format(
+                f"{{value}} of the stages, from {place} down"
+            )
+            unit.warn_unless(count, message, kinds.COUNT, high=0.5, when=hidden[j], topic=f"{unit.name} splits")
+        may_be_wrong: Num = 1.0
+        if not (self.splits or fluid.partly_miscible):
+            may_be_wrong = count + largest(fluid.rich_in_liquefied_gas(unit.si.temperature[j], x[j]) for j in x)
         unit.checks.append(Check(may_be_wrong, "", kinds.NUMBER, high=0, severity="audit", audit=self._audit))
 
-    def _settled(self) -> Liquids:
-        """The liquids at the present values of the variables, each split if it is unstable."""
-        temperature, pressure, x = (
-            np.array([variable.value for variable in self.unit.component(name).values()], dtype=float)
-            for name in ("temperature", "pressure", "liquid_mole_fraction")
-        )
-        x = np.maximum(x.reshape(len(self.stages), -1), 0.0)
-        return Liquids(self.fluid, temperature, pressure, x, np.zeros_like(x)).settled(always=True)
+    def start(self, liquids: Liquids) -> None:
+        """Start the layers and their densities, from a row for each stage."""
+        self._start_layers(liquids, np.arange(len(self.splits)))
 
-    def start(self) -> None:
-        """Start the layers and the densities, once the stages' conditions and compositions have been started."""
-        if self.splits:
-            self._start_layers(self._settled(), np.arange(len(self.stages)))
+    def restart(self) -> None:
+        """Start the layers again from the stages' present compositions and temperatures."""
+        self.start(self._solved().settled())
 
     def _start_layers(self, liquids: Liquids, rows: Indices) -> None:
         for row in rows.tolist():
@@ -79,22 +81,38 @@ class StageLiquids:
             for name, layer in zip(self._roots, layers, strict=False):
                 start(self.unit.component(f"{name}_root")[stage], layer.root)
 
+    def _values(self, name: str) -> Vector:
+        return np.array([variable.value for variable in self.unit.component(name).values()], dtype=float)
+
+    def _solved(self) -> Liquids:
+        """The liquids as the variables have them now."""
+        x = np.maximum(self._values("liquid_mole_fraction").reshape(len(self.stages), -1), 0.0)
+        ln_k = np.zeros_like(x)
+        for row, stage in enumerate(self.splits):
+            if 0 < self._values(f"stage_{stage}_layering")[0] < 1:
+                ln_k[row] = self._values(f"stage_{stage}_ln_k")
+        return Liquids(self.fluid, self._values("temperature"), self._values("pressure"), x, ln_k)
+
     def _audit(self) -> bool:
-        """Split the stages that are unstable. Returns whether the solution must be found, or judged, again."""
-        liquids = self._settled()
-        is_unstable = np.minimum(liquids.share, 1 - liquids.share) > 10 * TRACE
+        """Split the stages that are unstable, or warn of them. Returns whether the solution must be examined again."""
+        solved = self._solved()
+        # Layers in equilibrium share one tangent plane, so a test of one is a test of both.
+        tested = replace(solved, x=solved.first, ln_k=0 * solved.x).settled(always=True)
+        is_unstable = np.asarray(np.minimum(tested.share, 1 - tested.share) > _LEAST_LAYER)
         for row in np.flatnonzero(is_unstable & self.fluid.has_root).tolist():  # A dense vapour can pass for a liquid.
-            is_unstable[row] = all(layer.is_condensed for _, layer in liquids.phase_of(row).layers)
+            is_unstable[row] = all(layer.is_condensed for _, layer in tested.phase_of(row).layers)
         if not self.splits:
-            self.fluid.lacks_second_liquid |= bool(is_unstable.any())
-            hidden = self.unit.component("hides_a_liquid")
-            was_hidden = [bool(flag.value) for flag in hidden.values()]
-            hidden.store_values(dict(zip(self.stages, is_unstable.astype(float).tolist(), strict=True)))
-            return bool(was_hidden != is_unstable.tolist())
-        solved = np.clip([self.unit.component(f"stage_{j}_layering").value for j in self.stages], 0.0, 1.0)
-        # The test does not say which layer is the heavy one, so the smaller shares are compared.
-        smaller = np.minimum(solved, 1 - solved)
-        miss = np.abs(smaller - np.minimum(liquids.share, 1 - liquids.share))
-        wrong = np.flatnonzero(is_unstable & ((smaller == 0) | (miss > 1e-3)))
-        self._start_layers(liquids, wrong)
-        return bool(len(wrong))
+            self.fluid.lacks_second_liquid |= bool(is_unstable.any()) and self.fluid.options.second_liquid is None
+        elif is_unstable.any():
+            afresh = replace(solved, ln_k=0 * solved.x).settled()
+            is_better = (afresh.energy < solved.energy - 1e-9) & ~np.isin(self.stages, list(self._tried))
+            is_single = np.asarray(~solved.ln_k.any(axis=1))
+            if len(wrong := np.flatnonzero(is_unstable & (is_single | is_better))):
+                self._tried.update(self.stages[row] for row in wrong if not is_single[row])
+                self._start_layers(afresh, wrong)
+                return True
+        else:
+            self._tried.clear()
+        was_hidden = self._values("hides_a_liquid") > 0
+        self.unit.component("hides_a_liquid").store_values(dict(zip(self.stages, 1.0 * is_unstable, strict=True)))
+        return bool((was_hidden != is_unstable).any())

@@ -9,6 +9,7 @@ from calandria.unit_models.distillation.column import sizing
 from calandria.unit_models.distillation.column.azeotrope import beyond_azeotrope
 from calandria.unit_models.distillation.column.equations import ColumnEquations
 from calandria.unit_models.distillation.column.limits import why_infeasible
+from calandria.unit_models.distillation.column.reactive import HOLDUPS
 from calandria.unit_models.distillation.column.start.estimate import ColumnStart
 from calandria.unit_models.distillation.column.venting import warn_of_dissolved_gas
 from calandria.unit_models.framework import (
@@ -66,6 +67,13 @@ class ColumnData(ColumnEquations):
     def estimate(self) -> None:
         self._last_start = ColumnStart(self, self._last_start)
 
+    def has_profile(self, equation: ConstraintData) -> bool:
+        """A step of Newton's method is a poor guide to the layers of a stage that enters a gap, or leaves it."""
+        return equation.parent_component().local_name.startswith("stage_")
+
+    def restart_profile(self) -> None:
+        self.liquids.restart()
+
     def overhead(self) -> str | None:
         options = self.options
         if not self.fluid.may_split or options.reboiler == "none" or options.condenser == "partial":
@@ -94,14 +102,16 @@ class ColumnData(ColumnEquations):
             if options.main_reflux == "heavy" and options.condenser == "total":
                 sides = [name for name in sides if name != options.heavy_liquid]
         split = [f"product_fraction.{options.distillate}"] if options.reboiler != "none" else []
-        # With a layer as its reflux, a column's overhead flow has little to do with its split.
-        split = ["boilup_ratio"] if "boilup_ratio" in self.given or (split and self.is_refluxed_by_layer) else split
+        # Near an azeotrope, a column's purities hang on the last digits of its overhead flow.
+        is_sharp = split and (self.is_refluxed_by_layer or self.is_far_from_ideal)
+        split = ["boilup_ratio"] if "boilup_ratio" in self.given or is_sharp else split
         reflux = ["reflux_ratio"] if options.has_free_reflux else []
         if reflux and (part := f"reflux_fraction.{options.main_reflux}") in self.given:
             reflux = [part]
         pressure = next((name for name in ("top_pressure", "bottom_pressure") if name in self.given), "top_pressure")
         # The order matters: a search for a solution varies these one after another.
-        return [pressure, *split, *reflux, *(f"product_fraction.{name}" for name in sides)]
+        holdups = [path for path in self.quantities if path.partition(".")[0] in HOLDUPS.values()]
+        return [pressure, *split, *reflux, *(f"product_fraction.{name}" for name in sides), *holdups]
 
     def safe_specifications(self) -> dict[str, tuple[str, float]]:
         """A sharp split hangs on the last digits of the distillate flow. On a boil-up ratio it does not."""

@@ -9,6 +9,7 @@ from scipy.linalg import solve_banded
 
 from calandria.core.roots import find_root
 from calandria.properties.mixture.fluid import Mixture
+from calandria.properties.mixture.layers import Liquids
 from calandria.properties.mixture.phase import Phase, ln_k_values
 from calandria.solver.system import Indices, Vector
 
@@ -55,6 +56,9 @@ class Cascade:
             self.fluid.phase("liquid", self.temperature, self.pressure, list(self.x.T)),
             self.fluid.phase("vapour", self.temperature, self.pressure, list(self.y.T)),
         )
+
+    def as_one_liquid(self) -> Liquids:
+        return Liquids(self.fluid, self.temperature, self.pressure, self.x, np.zeros_like(self.x))
 
     def correct(self, phases: tuple[Phase, Phase], part: float) -> float:
         """Move the K values `part` of the way to the model's own.

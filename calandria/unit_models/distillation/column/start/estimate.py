@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from calandria.core.errors import InfeasibleError
+from calandria.core.errors import ConvergenceError, InfeasibleError
 from calandria.properties.equilibrium import existing
-from calandria.properties.mixture.layers import Liquids
 from calandria.solver.system import Vector
 from calandria.unit_models.distillation.column.equations import ColumnEquations
 from calandria.unit_models.distillation.column.limits import known_beforehand
@@ -35,6 +34,10 @@ _LEAST_SHARE = 0.2
 """A start-up that will find its own split begins with at least this part of the feed in each product."""
 _WARM_TIME_STEP = 3e3
 """The first time step, in residence times, for profiles that are already close to their steady state."""
+_INVERTED = (
+    "the layers of its condensate come so close in density that they change places; a boil-up far above what is needed "
+    "does that, so lower it, or give the purity of the bottoms in its place"
+)
 
 
 class ColumnStart:
@@ -62,9 +65,7 @@ class ColumnStart:
         unit, last_run = self.unit, earlier.start_up if earlier else None
         if unit.is_refluxed_by_layer:
             return self._with_layer_as_reflux(last_run)
-        # The shortcut's constant volatilities are no guide to the purities of a liquid that is close to splitting.
-        is_uneven = unit.fluid.may_split and not unit.fluid.has_root and bool(self._specifications()[1])
-        if unit.drum or unit.reactive or last_run or is_uneven:
+        if unit.drum or unit.reactive or last_run or (unit.is_far_from_ideal and self.column.has_reboiler):
             return self._started_up(last_run)
         cascade = self._profiles(earlier.final if earlier else None)
         return self._started_up(None) if unit.fluid.may_split and not _is_settled_as_one_liquid(cascade) else cascade
@@ -76,6 +77,8 @@ class ColumnStart:
         operation = LayerReflux(column, drum, plant, np.add(*earlier.layers()) if earlier else None)
         self.side_flows, self.start_up = operation.side_flows, StartUp(operation.filled(), drum, reactions_of(column))
         self.start_up.run(operation.held, operation.goals, earlier)
+        if self.start_up.is_steady and not plant.is_guess and self.start_up.are_layers_inverted:
+            raise ConvergenceError(_INVERTED)
         operation.start_make_up(self.start_up.layers()[1])
         return self.start_up.cascade
 
@@ -226,5 +229,4 @@ class ColumnStart:
 
 
 def _is_settled_as_one_liquid(cascade: Cascade) -> bool:
-    liquids = Liquids(cascade.fluid, cascade.temperature, cascade.pressure, cascade.x, 0 * cascade.x)
-    return cascade.is_settled and not liquids.settled().ln_k.any()
+    return cascade.is_settled and not cascade.as_one_liquid().settled().ln_k.any()

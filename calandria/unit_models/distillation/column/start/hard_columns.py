@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from calandria.properties.components.databank import WATER
 from calandria.properties.mixture.layers import as_columns
 from calandria.properties.mixture.phase import Phase
 from calandria.solver.system import Vector
@@ -35,16 +36,22 @@ def drum_of(column: ColumnConditions) -> Drum | None:
             for layer, product in zip(LAYERS, options.layer_products, strict=True)
         )
         drum.reflux = light, heavy
-        drum.dividing_density = float(np.mean(sorted(_densities(column).values())[-2:] or [np.inf]))
+        drum.marker = _densest(column), 0.5
     elif options.condenser == "partial" and not options.liquid_distillate:
         drum.reflux = 1.0, 1.0
     return drum
 
 
-def _densities(column: ColumnConditions) -> dict[int, float]:
-    """Those of the components that are fed and may form a second liquid, by place."""
+def _densest(column: ColumnConditions) -> int:
+    """The place of the component that a heavy layer is likely to consist of."""
     fluid = column.fluid
-    return {i: fluid.molar_masses[i] / fluid.cold_volumes[i] for i in fluid.partly_miscible if column.z[i] > 0}
+    densities = np.divide(fluid.molar_masses, fluid.cold_volumes)
+    # A reaction may make it, so it need not be in the feed.
+    is_there = (column.z > 0) | bool(column.unit.reactive)
+    likely = [i for i in fluid.partly_miscible if is_there[i]] or range(len(densities))
+    water = [i for i in likely if fluid.data[i].cas == WATER]
+    is_lightest = bool(water) and densities[water[0]] == min(densities[i] for i in likely)
+    return water[0] if water and not is_lightest else max(likely, key=densities.__getitem__)
 
 
 def without_recycles(column: ColumnConditions) -> Surroundings:
@@ -66,8 +73,7 @@ def as_the_shortcut_needs(column: ColumnConditions) -> ColumnConditions:
         fed[:, used] *= 1 + extent * coefficients[used] / (flows[used] + 1e-300)
         fed += np.outer(_is_reactive(column) / _is_reactive(column).sum(), extent * coefficients * ~used)
     if unit.options.heavy_liquid and np.count_nonzero(fed.sum(axis=0)) > 2:
-        densities = _densities(column.as_if_fed(fed))
-        fed[:, sorted(densities, key=densities.__getitem__)[-1:]] = 0.0
+        fed[:, _densest(column.as_if_fed(fed))] = 0.0
     return column.as_if_fed(fed)
 
 

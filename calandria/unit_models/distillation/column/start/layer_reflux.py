@@ -20,6 +20,7 @@ from calandria.unit_models.framework import Surroundings
 
 _SPARE_VAPOUR = 1.25
 """The overhead, as a multiple of the least that would take all of the removed component away."""
+_USUAL_LOSS = 0.02
 _FIRST_RETURN = 0.4
 """The part of the removed component that a recovery column is first taken to send back, with its own azeotrope."""
 _LEAK = 1e-4
@@ -69,7 +70,10 @@ class LayerReflux:
         self._temperatures = liquids.temperature[0], cooled[0]
         condensate = Liquids(column.fluid, cooled, liquids.pressure, x, 0 * x).settled().phase_of(0)
         layers = [*condensate.layers, (0.0, condensate)][:2]
-        self.drum.dividing_density = float(np.mean([phase.density for _, phase in layers]))
+        if len(condensate.layers) == 2:
+            light, heavy = (np.array(phase.mole_fraction) for _, phase in layers)
+            place = int(np.argmax(heavy - light))
+            self.drum.marker = place, (light[place] + heavy[place]) / 2
         return x[0], np.array([share * np.array(phase.mole_fraction) for share, phase in layers])
 
     def _main_layer(self, returns: Vector) -> int:
@@ -181,11 +185,21 @@ class LayerReflux:
 
     @property
     def goals(self) -> dict[str, Goal]:
-        """The boil-up is steered to meet a purity, unless it is given."""
+        """The boil-up is steered to a purity of the bottoms, unless it is given."""
         is_free = self.column.has_reboiler and not (self._given_top_vapour or "boilup_ratio" in self.column.given)
         ignored = self.entrainer if self.fed[:, self.entrainer].sum() < _MINOR * self.fed.sum() else None
-        goals = controlled(self.column, {"reflux"}, ignored) if is_free else {}
-        return {end: goal for end, goal in goals.items() if not goal.is_at_top}
+        if not is_free:
+            return {}
+        goal = controlled(self.column, {"reflux"}, ignored).get("reboiler")
+        return {"reboiler": goal if goal and not goal.is_at_top else self._usual_goal()}
+
+    def _usual_goal(self) -> Goal:
+        """To leave little of the removed component in the bottoms, or as much as their given flow has room for."""
+        fed = self.fed.sum(axis=0)
+        others, left = fed.sum() - fed[self.removed], _USUAL_LOSS * fed[self.removed]
+        if bottoms := self.column.given_flows().get(len(self.column.products) - 1):
+            left = bottoms - others if others < bottoms < fed.sum() else left
+        return Goal(False, self.removed, np.ones(len(fed)), float(np.clip(left / (left + others), 1e-9, 0.5)), 1.0)
 
     @property
     def side_flows(self) -> dict[str, float]:

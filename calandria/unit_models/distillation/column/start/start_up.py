@@ -73,8 +73,7 @@ class StartUp:
 
     def _fill(self) -> None:
         cascade = self.cascade
-        unsplit = Liquids(cascade.fluid, cascade.temperature, cascade.pressure, cascade.x, 0 * cascade.x)
-        liquids, y = bubble_points(unsplit, cascade.y, 3)
+        liquids, y = bubble_points(cascade.as_one_liquid(), cascade.y, 3)
         self._ln_k = np.vstack([liquids.ln_k, liquids.ln_k[0]])
         self.state = np.column_stack([cascade.x, y, liquids.temperature, self._flows])
         self.part = float(cascade.liquid[0] / self._flows[0, 0])
@@ -134,6 +133,15 @@ class StartUp:
         flows = self.state[0, -2] * np.maximum([self.state[0, : self._n] - heavy, heavy], 0.0)
         parts = np.array([[self.part if given is None else given] for given in self.drum.reflux])
         return flows * parts, flows * (1 - parts)
+
+    @property
+    def are_layers_inverted(self) -> bool:
+        """Whether the layer that has been taken as the heavy one has become the less dense."""
+        assert self.drum
+        conditions = "liquid", self.drum.temperature_at(self.state[0, 2 * self._n]), self.cascade.pressure[0]
+        flows = np.add(*self.layers())
+        light, heavy = (self.cascade.fluid.phase(*conditions, x.tolist()).density for x in normalised(flows + 1e-300))
+        return bool(flows.sum(axis=1).all() and light > heavy)
 
     def _write_back(self) -> None:
         cascade, n, state = self.cascade, self._n, self.state.copy()

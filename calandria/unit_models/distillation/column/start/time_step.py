@@ -29,8 +29,8 @@ class Drum:
     temperature: float | None = None
     subcooling: float = 0.0
     """It counts only if no `temperature` is given."""
-    dividing_density: float | None = None
-    """If the drum decants, a condensate of one liquid is all heavy above this density, and otherwise all light."""
+    marker: tuple[int, float] | None = None
+    """If the drum decants: a component of which the heavy layer has more, and the fraction that tells them apart."""
     is_partial: bool = False
     counts_heavy: bool = True
     """Whether a heavy layer that is drawn off counts as distillate, in a reflux ratio or a split."""
@@ -44,13 +44,11 @@ class Drum:
 
     def heavy_layers(self, liquids: Liquids) -> tuple[bool, bool]:
         """Whether the first layer of the last of these liquids is heavy, and whether its second is."""
-        if self.dividing_density is None:
+        if self.marker is None:
             return False, False
-        conditions = "liquid", float(liquids.temperature[-1]), float(liquids.pressure[-1])
-        first, second = (
-            liquids.fluid.phase(*conditions, x[-1].tolist()).density for x in (liquids.first, liquids.second)
-        )
-        return (first > second, first <= second) if liquids.ln_k[-1].any() else (first > self.dividing_density,) * 2
+        place, dividing = self.marker
+        first, second = liquids.first[-1, place], liquids.second[-1, place]
+        return (first > second, first <= second) if liquids.ln_k[-1].any() else (first > dividing,) * 2
 
 
 def _on_lines(name: str, changes: casadi.SX, values: int) -> tuple[list[casadi.SX], casadi.SX]:

@@ -35,7 +35,8 @@ def write_start(column: ColumnConditions, cascade: Cascade, side_flows: dict[str
         start(unit.component(f"{kind}_enthalpy"), enthalpy[kind][own])
         if column.fluid.has_root:
             start(unit.component(f"{kind}_root"), phase.root[own])
-    unit.liquids.start()
+    liquids = run.liquids if run else cascade.as_one_liquid()
+    unit.liquids.start(liquids.rows(np.arange(len(cascade.x))[own]))
     if unit.reactive and run:
         start(unit.tray_extent, run.extents[np.isin(column.stages, unit.reactive.trays)])
     falling, rising = cascade.liquid * enthalpy["liquid"], cascade.vapour * enthalpy["vapour"]
