@@ -97,6 +97,7 @@ def consecutive_reactions(rng: Random) -> Plant:
     plant.inline("cooler", "heater", "effluent", "cooled", temperature=320)
     light = {
         f"light.{scarce}": 1.0,
+        f"light.{heavy}": 0.0,  # If it were left out, a given fraction of it in a product could decide it.
         f"light.{excess}": rng.uniform(0.95, 0.995),
         f"light.{product}": rng.uniform(0.005, 0.05),
     }

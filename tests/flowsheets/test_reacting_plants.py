@@ -59,7 +59,8 @@ def test_the_estimate_moves_an_open_feed_to_the_excess_that_is_given():
     plant = calandria.load("hydrodealkylation")
     plant.free("toluene.molar_flow")
     plant.set("purge.mole_fraction.hydrogen", 0.5)
-    assert plant.model.fs.purge[0].mole_frac_comp["hydrogen"].value == pytest.approx(0.5, rel=0.02)
+    estimate = plant.model.fs.toluene[0].flow_mol.value
+    assert estimate == pytest.approx(plant.solve()["toluene.molar_flow"], rel=0.05)
 
 
 def test_an_inert_with_no_way_out_is_named():

@@ -90,8 +90,8 @@ class Estimator:
         self._loops = {
             c: LayerLoop(self.section, c, to[-1], self._splits) for c, to in layer_loops(self.section).items()
         }
-        hold_flows_that_feed_back(self.section, circuits)
         open_feeds = feeds_with_no_size(self.section, circuits)
+        hold_flows_that_feed_back(self.section, circuits)
         inertia, last_change, temperatures = LEAST_INERTIA, np.inf, np.zeros(len(torn))
         for turn in range(PASSES):
             with PauseGC():  # Each collection would walk the whole model.

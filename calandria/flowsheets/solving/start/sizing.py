@@ -150,7 +150,7 @@ def hold_flows_that_feed_back(section: Section, circuits: list[Circuit]) -> None
 def feeds_with_no_size(section: Section, circuits: list[Circuit]) -> list[str]:
     """The open feeds whose flow follows neither from the size of their circuit nor from the flow that they make up."""
     streams = section.model.streams
-    sized = {feed for feed, mixed in make_up_streams(section) if streams[mixed].flow_is_given}
+    sized = {feed for feed, _ in make_up_streams(section)}
     for circuit in circuits:  # Scaling keeps the proportions of a circuit's feeds, so it sizes only one of them.
         sized.update([name for name, state in circuit.streams.items() if state.is_feed][:1])
     return [name for name in section.streams if streams[name].flow_is_open and name not in sized]
