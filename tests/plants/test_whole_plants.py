@@ -13,7 +13,7 @@ import calandria
 
 FEASIBLE = [
     *("refrigerator", "cascade", "steam_cycle", "brayton"),
-    *("column_train", "multi_stage_flash", "vapour_recompression", "dryer_loop"),
+    *("isomerisation", "column_train", "multi_stage_flash", "vapour_recompression", "dryer_loop"),
 ]
 IMPOSSIBLE = ["condenser_below_coolant", "loop_without_pump", "salt_with_no_way_out"]
 

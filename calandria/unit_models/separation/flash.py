@@ -144,8 +144,7 @@ class FlashData(DrumData[FlashOptions]):
         if holds_permanent_gas(fluid, inside):
             given = ((kind, item) for kind in ("vapour", "liquid") for item in self.stream(kind).given.items())
             wanted = {kind: found for kind, item in given if item[1] and (found := flow_relation(fluid, *item))}
-            temperature = condensing_temperature(fluid, inside, wanted)
-            condition = {"temperature": temperature} if temperature else condition
+            condition = {"temperature": condensing_temperature(fluid, inside, wanted) or inside.temperature}
         return self.drum.start_towards(inside, pressure=inside.pressure, **condition)
 
     def estimate(self) -> None:

@@ -146,7 +146,8 @@ class SplitFractions:
                 size = float(np.abs(weights) @ flows) + relation.total
                 if abs(weights @ flows - relation.total) > _MET * size:
                     unmet.append((column, weights / size, relation.total / size))
-        return unmet
+        # A flow round the loop can be met by an excess of either reactant, so the fractions are the better guide.
+        return [relation for relation in unmet if not relation[2]] or unmet
 
     def _move_feeds(self, feeds: Sequence[str], weights: Vector) -> None:
         """The excess of a reactant decides the whole loop, so an open feed is moved towards what the case gives."""
