@@ -26,6 +26,8 @@ results, and not measurements. Two kinds of weaker evidence are marked on their 
 - **Checks only** ({trivial} values) marks a value that follows from a balance or from arithmetic on the inputs. It
   shows that the balances close, and says nothing about a unit's model of equilibrium or of transfer.
 
+A mark covers its own row, but any other note may also cover the rows below it.
+
 The [bibliography](bibliography.md) says what each source is, and the [errata](#errors-in-the-sources) give the printed
 values that were corrected. `python docs/validation.py` writes this page from the examples, so edit those instead.
 """

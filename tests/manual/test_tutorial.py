@@ -21,5 +21,5 @@ def test_the_tutorial_shows_what_its_commands_print():
     page = (DOCS / "tutorial.md").read_text("utf-8")
     tutorial = runpy.run_path(str(DOCS / "tutorial.py"))
     assert sum(bool(step["command"]) for step in tutorial["STEP"].finditer(page)) == page.count("```console") > 0
-    printed = words_and_numbers(tutorial["refreshed"](page))
-    assert printed == pytest.approx(words_and_numbers(page), rel=2e-3), "run python docs/tutorial.py"
+    shown = [pytest.approx(item, rel=2e-3) if isinstance(item, float) else item for item in words_and_numbers(page)]
+    assert words_and_numbers(tutorial["refreshed"](page)) == shown, "run python docs/tutorial.py"
