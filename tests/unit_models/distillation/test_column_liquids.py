@@ -173,6 +173,14 @@ def test_the_trays_of_an_azeotropic_column_are_in_equilibrium_by_thermo(dehydrat
     assert all(counts.values())
 
 
+def test_a_condensate_of_one_liquid_cannot_be_decanted():
+    fluid = {"model": "unifac", "components": [BUTANOL, "water", "ethanol"]}
+    plant = butanol_column(0.3, fluid, trays=3, reflux_layer="light", boilup_ratio=1)
+    plant.set("feed.mole_fraction.ethanol", 0.6)
+    with pytest.raises(calandria.InfeasibleError, match="the condensate is one liquid"):
+        plant.solve()
+
+
 @pytest.mark.parametrize(
     ("fluid", "options", "message"),
     [

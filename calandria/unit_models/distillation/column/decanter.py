@@ -6,12 +6,17 @@ from calandria.core import kinds
 from calandria.core.algebra import Num, dot, minimum
 from calandria.core.declarations import Quantity
 from calandria.core.errors import InputError
+from calandria.properties.mixture.phase import DENSITY_ERROR
 from calandria.properties.mixture.state import MixtureState
 from calandria.properties.mixture.two_liquids import TRACE
 from calandria.unit_models.distillation.column.options import LAYERS, ColumnOptions
 from calandria.unit_models.framework import UnitData
 
-NO_LAYERS = (
+_ALIKE = (
+    "the layers of the condensate differ in density by under 3 %, so they may settle the other way up; check that the "
+    "one which is drawn off is the one that you mean"
+)
+_NO_LAYERS = (
     "the condensate is one liquid, so it cannot be decanted; cool it further, or check that the overhead holds "
     "components that do not mix"
 )
@@ -41,9 +46,11 @@ class DecantingDrum:
         unit.equations("reflux_from_layers", unit.si.liquid_flow[0] == sum(self.refluxes))
         drawn = {layer: unit.side(False)[name].molar_flow for layer, name in self.products.items()}
         unit.equations("layer_balance", {k: flow == (1 - parts[k]) * self.flows[k] for k, flow in drawn.items()})
+        smaller = minimum(self.liquid.heavy_share, 1 - self.liquid.heavy_share)
         if not options.heavy_liquid:  # With an outlet of its own, the heavy layer may well be absent.
-            share = self.liquid.heavy_share
-            unit.require(minimum(share, 1 - share), NO_LAYERS, low=TRACE)
+            unit.require(smaller, _NO_LAYERS, low=TRACE)
+        excess = self.liquid.heavy.density / self.liquid.light.density - 1
+        unit.warn_unless(excess, _ALIKE, low=DENSITY_ERROR, when=smaller / TRACE)
 
     def _add_reflux_fractions(self) -> dict[str, Num]:
         """The layer that is the main reflux takes a specification. None of the other returns, unless that is asked."""
