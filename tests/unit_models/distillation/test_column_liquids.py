@@ -173,6 +173,22 @@ def test_the_trays_of_an_azeotropic_column_are_in_equilibrium_by_thermo(dehydrat
     assert all(counts.values())
 
 
+def test_an_entrainer_in_the_wrong_layer_is_named():
+    """UNIFAC's layer of ethanol and water is a little less dense than its layer of benzene."""
+    plant = calandria.Flowsheet(fluids={"mixture": {"model": "unifac", "components": ["ethanol", "water", "benzene"]}})
+    wet = {"ethanol": 0.85, "water": 0.149, "benzene": 0.001}
+    plant.add_stream(
+        "feed", fluid="mixture", molar_flow="1 mol/s", mole_fraction=wet, pressure="1 atm", vapour_fraction=0
+    )
+    column = {"type": "column", "trays": 3, "top_pressure": "1 atm", "boilup_ratio": 2}
+    plant.add_unit(
+        "first", feeds={"feed": 1, "back": 1}, distillate="layer", bottoms="dry", reflux_layer="light", **column
+    )
+    plant.add_unit("second", feeds={"layer": 2}, distillate="back", bottoms="waste", reflux_ratio=1, **column)
+    with pytest.raises(calandria.ConvergenceError, match="benzene, settles in the heavy layer"):
+        plant.solve()
+
+
 def test_a_condensate_of_one_liquid_cannot_be_decanted():
     fluid = {"model": "unifac", "components": [BUTANOL, "water", "ethanol"]}
     plant = butanol_column(0.3, fluid, trays=3, reflux_layer="light", boilup_ratio=1)

@@ -8,6 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
+from calandria.core import kinds
+from calandria.core.errors import ConvergenceError
+from calandria.core.measures import show
 from calandria.properties.mixture.layers import Liquids, as_columns, normalised
 from calandria.solver.system import Vector
 from calandria.unit_models.distillation.column.options import LAYERS
@@ -28,6 +31,7 @@ _LEAK = 1e-4
 _RECOVERED = 0.9
 """If a recycle brings back more than this part of the entrainer, the rest is put down to a rough estimate."""
 _MINOR = 0.02  # A component with less than this in the azeotrope is neither the entrainer nor what is to be removed.
+_ALIKE = 1.05
 _LATENT_HEAT = 3.5e4  # J/mol
 
 
@@ -49,6 +53,8 @@ class LayerReflux:
         main, other = np.log(normalised(self.layers + 1e-30))[[self.main, 1 - self.main]]
         richer = (main - other) * (self.azeotrope > _MINOR)
         self.entrainer, self.removed = int(richer.argmax()), int(richer.argmin())
+        if returns[1 - self.main].any():
+            self._refuse_swapped_layers()
 
         self.make_up = next(((s, a) for s, a in opened if s.point.mole_fraction[self.entrainer] > 0.5), None)
         """A feed of the entrainer that has no given flow, with what a mole of it brings to each stage."""
@@ -70,11 +76,23 @@ class LayerReflux:
         self._temperatures = liquids.temperature[0], cooled[0]
         condensate = Liquids(column.fluid, cooled, liquids.pressure, x, 0 * x).settled().phase_of(0)
         layers = [*condensate.layers, (0.0, condensate)][:2]
+        self._densities = [float(phase.density) for _, phase in layers]
         if len(condensate.layers) == 2:
             light, heavy = (np.array(phase.mole_fraction) for _, phase in layers)
             place = int(np.argmax(heavy - light))
             self.drum.marker = place, (light[place] + heavy[place]) / 2
         return x[0], np.array([share * np.array(phase.mole_fraction) for share, phase in layers])
+
+    def _refuse_swapped_layers(self) -> None:
+        """Where the layers are nearly as dense as each other, the one that holds the entrainer is easily mistaken."""
+        light, heavy = self._densities
+        if light < heavy < _ALIKE * light and self.fed[:, self.removed].sum() < _MINOR * self.fed.sum():
+            densities = " against ".join(show(density, kinds.DENSITY, digits=3) for density in (heavy, light))
+            raise ConvergenceError(
+                f"the entrainer, {self.column.fluid.components[self.removed]}, settles in the {LAYERS[1 - self.main]} "
+                f"layer, but the {LAYERS[self.main]} one is the reflux. This fluid's layers are close in density, at "
+                f"{densities}; swap `light` and `heavy`"
+            )
 
     def _main_layer(self, returns: Vector) -> int:
         """The layer of which more goes back to the top tray. If both do alike, it is the one richer in the bottoms."""
