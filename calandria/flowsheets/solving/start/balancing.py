@@ -121,7 +121,9 @@ class SplitFractions:
         return np.asarray(balanced + response @ change)
 
     def _note_build_up(self, kept: Vector) -> None:
-        feeds = [place for name, place in self.place.items() if self.model.streams[name].is_feed]
+        # A make-up whose flow is solved for brings no more than is lost, so it cannot be what builds up.
+        states = {place: self.model.streams[name] for name, place in self.place.items()}
+        feeds = [place for place, state in states.items() if state.is_feed and state.flow_is_given]
         supplied = self.sources[:, feeds].sum(axis=1) + sum(np.maximum(u.made, 0.0) for u in self.reacting.values())
         self.building_up = [
             species
@@ -131,7 +133,7 @@ class SplitFractions:
 
     def _balanced(self, sources: Matrix, weights: Vector) -> Matrix:
         matrices = np.diag(1 + weights) - self.splits
-        balanced: Matrix = np.linalg.solve(matrices, (sources + weights * self.used)[..., None])[..., 0]
+        balanced = np.linalg.solve(matrices, (sources + weights * self.used)[..., None])[..., 0].astype(float)
         return self._with_reactions(balanced, matrices) if self.reacting else balanced
 
     def _unmet_relations(self) -> list[tuple[int, Vector, float]]:
