@@ -11,6 +11,8 @@ from calandria.core.roots import find_root
 from calandria.properties.mixture.flash import Flash, imbalance, k_values, normalised, split
 from calandria.properties.mixture.phase import MixtureLaws, Phase, ln_k_values
 
+_NEAR_IN_LN_T, _NEAR_IN_LN_P = 0.4, 5.0
+
 
 @dataclass(frozen=True)
 class Boiling:
@@ -58,24 +60,32 @@ class Boiling:
         flash = Flash(self.fluid, self.z, self.fluid.first_ln_k(*self.conditions(position)))
         return flash if self.converge(flash, position) else None
 
-    def converge(self, flash: Flash, position: float) -> bool:
-        """Move a flash from a position to the answer. Returns whether it got there."""
+    def converge(self, flash: Flash, position: float, *, is_near: bool = False) -> bool:
+        """Move a flash from a position to the answer. Returns whether it got there.
+
+        If the answer `is_near` or nowhere, the search gives up at a flash that does not converge.
+        """
 
         def converged_imbalance(at: float) -> float:
             flash.converge(*self.conditions(at), self.fraction)
+            if is_near and not flash.converged:
+                return math.nan
             return imbalance(self.z, k_values(ln_k_values(flash.liquid, flash.vapour)), self.fraction)
 
-        found = self.search(converged_imbalance, position)
+        found = self.search(converged_imbalance, position, is_near=is_near)
         # A large residual means that the search has found a jump, where a phase ceases to exist, and not a root.
-        if found is None or abs(converged_imbalance(found)) > 0.01:
+        if found is None or not abs(converged_imbalance(found)) <= 0.01:
             return False
         low, high = self._position_limits()
         found = find_root(converged_imbalance, found, 2e-5, low, high, 1e-13)
         return found is not None and abs(converged_imbalance(found)) < 1e-7 and flash.is_real_split
 
-    def search(self, excess: Callable[[float], float], position: float) -> float | None:
+    def search(self, excess: Callable[[float], float], position: float, *, is_near: bool = False) -> float | None:
         """Roughly, the nearest position at which a function that rises with it changes sign."""
         low, high = self._position_limits()
+        if is_near:
+            reach = _NEAR_IN_LN_P if self.temperature else _NEAR_IN_LN_T
+            low, high = max(low, position - reach), min(high, position + reach)
         return find_root(excess, position, 0.2 if self.temperature else 0.01, low, high, 1e-5)
 
     def near(self, liquid: Phase, vapour: Phase, make: Callable[..., Phase]) -> Flash | None:

@@ -31,6 +31,7 @@ from calandria.properties.mixture.two_liquids import TwoLiquids, difference
 SPLITS = -1e-8
 """A liquid forms if its tangent-plane distance is below this. One that is just saturated is at zero, give or take."""
 _DENSE_GAS = 6.0  # Below this `expansion`, a gas is within about twice its critical volume.
+_FROZEN = 0.25  # Below this reduced temperature, even the lowest-melting solvents are solid.
 _ROUNDS = 3  # A flash is repeated with other liquids at most this often.
 
 
@@ -242,7 +243,9 @@ def boiling_with_liquids(
     def from_state(state: TwoPhaseEquilibrium | None) -> TwoPhaseEquilibrium | None:
         if state is None:
             return None
-        return _stabilised(state, z, lambda flash: problem.converge(flash, problem.position(state.liquid)))
+        return _stabilised(
+            state, z, lambda flash: problem.converge(flash, problem.position(state.liquid), is_near=True)
+        )
 
     def from_two_layers(position: float) -> TwoPhaseEquilibrium | None:
         conditions = problem.conditions(position)
@@ -251,13 +254,19 @@ def boiling_with_liquids(
         _, first_bubble = split(z, k_values(liquid.ln_fugacity_coefficients), 0.0)
         vapour = fluid.phase("vapour", *conditions, normalised(first_bubble))
         flash = ThreePhaseFlash(z, (liquid.light, liquid.heavy), vapour)
-        return from_state(flash.equilibrium()) if problem.converge(flash, position) else None
+        return from_state(flash.equilibrium()) if problem.converge(flash, position, is_near=True) else None
 
-    if not (fluid.may_split or fluid.liquefied_gases) or (rough := problem.rough_position()) is None:
+    rough = problem.rough_position() if fluid.may_split or fluid.liquefied_gases else None
+    if rough is None or _is_frozen(fluid, z, problem.conditions(rough)[0]):
         return from_state(with_one_liquid())
     # As one liquid, oil and water would boil at no sensible temperature, so two layers are tried first.
     found = from_two_layers(rough) or from_state(with_one_liquid())
     return found or (from_state(_by_flashes(problem, rough)) if fluid.may_split else None)
+
+
+def _is_frozen(fluid: MixtureLaws, z: Sequence[float], temperature: float) -> bool:
+    """Whether any second liquid would long since be solid, as at the bubble point of a gas rich in hydrogen."""
+    return any(z[i] > 0 and temperature < _FROZEN * fluid.data[i].critical_temperature for i in fluid.partly_miscible)
 
 
 def _by_flashes(problem: Boiling, position: float) -> TwoPhaseEquilibrium | None:
@@ -269,13 +278,13 @@ def _by_flashes(problem: Boiling, position: float) -> TwoPhaseEquilibrium | None
         latest = flash_with_liquids(problem.fluid, problem.z, *problem.conditions(at), latest)
         return latest.saturation - problem.fraction if latest.converged else math.nan
 
-    if (found := problem.search(excess, position)) is None:
+    if (found := problem.search(excess, position, is_near=True)) is None:
         return None
     # Two liquids of two components boil at one temperature, so only the colder side of the root has both.
     for side in (-2e-5, 2e-5):
         state = flash_with_liquids(problem.fluid, problem.z, *problem.conditions(found + side), latest)
         layers = [layer for _, layer in state.liquid.layers]
         flash = ThreePhaseFlash(problem.z, (layers[0], layers[-1]), state.vapour)
-        if problem.converge(flash, found):
+        if problem.converge(flash, found, is_near=True):
             return flash.equilibrium()
     return None
