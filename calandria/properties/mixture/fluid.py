@@ -1,5 +1,6 @@
 """The base of every model that takes a list of components."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
@@ -13,6 +14,7 @@ from calandria.core.declarations import Check
 from calandria.core.errors import CalandriaError, ConvergenceError, InputError
 from calandria.core.names import choose
 from calandria.core.options import Options, located
+from calandria.core.roots import find_root
 from calandria.core.sizes import MAX_COMPONENTS
 from calandria.properties.components.component import Component, Constants
 from calandria.properties.components.databank import Identity
@@ -26,10 +28,12 @@ from calandria.properties.mixture.flash import MixtureEquilibrium, TwoPhaseEquil
 from calandria.properties.mixture.phase import MixtureLaws, Phase
 from calandria.properties.mixture.state import MixtureState
 from calandria.properties.mixture.three_phase import boiling_with_liquids, flash_with_liquids, settle
+from calandria.properties.mixture.two_liquids import TwoLiquids
 
 T = TypeVar("T")
 
 _BEGUN = 0.01  # A vapour fraction that is small enough, as a rule, to leave both liquids.
+_FAR_ENTHALPY = 5e4  # J/mol. This is far more than any heat of mixing.
 _COLD = 0.55  # The reduced temperature of `cold_volumes`.
 
 
@@ -138,10 +142,42 @@ class Mixture(MixtureLaws):
     def _flash(
         self, z: Sequence[float], phase: str | None, near: Equilibrium | None, given: dict[str, float]
     ) -> Equilibrium | None:
-        is_far = isinstance(near, MixtureEquilibrium) and abs(near.saturation - 0.5) > 0.55
-        if self.may_split and phase is None and not is_far and (found := self._on_three_phase_line(z, given)):
-            return found
+        if given.keys() == {"pressure", "molar_enthalpy"} and self._is_out_of_reach(z, near, *given.values()):
+            return None
+        if self.may_split and phase is None:
+            near = near if isinstance(near, MixtureEquilibrium) else None
+            is_far = near and abs(near.saturation - 0.5) > 0.55
+            found = None if is_far else self._on_three_phase_line(z, given)
+            if found := found or self._if_still_one_liquid(z, near, given):
+                return found
         return super()._flash(z, phase, near, given)
+
+    def _is_out_of_reach(self, z: Sequence[float], near: Equilibrium | None, pressure: float, enthalpy: float) -> bool:
+        """A wild step of Newton's method can ask for an enthalpy that no state has. A search is slow to show that."""
+        if near is None or abs(enthalpy - near.molar_enthalpy) < _FAR_ENTHALPY:
+            return False
+        coldest, hottest = (
+            self.phase(kind, temperature, pressure, z).molar_enthalpy
+            for kind, temperature in zip(("liquid", "vapour"), self.temperature_range, strict=True)
+        )
+        return bool(enthalpy < coldest - _FAR_ENTHALPY or enthalpy > hottest + _FAR_ENTHALPY)
+
+    def _if_still_one_liquid(
+        self, z: Sequence[float], near: MixtureEquilibrium | None, given: Mapping[str, float]
+    ) -> Equilibrium | None:
+        """Where a similar state had one liquid, only the last of the trial temperatures is tested for a second."""
+        (first, pressure), (second, target) = given.items()
+        if near is None or isinstance(near.liquid, TwoLiquids) or first != "pressure" or not second.startswith("molar"):
+            return None
+
+        def excess(temperature: float) -> float:
+            nonlocal near
+            near = flash_at(self, z, temperature, pressure, near)
+            return getattr(near, second) - target if near.converged else math.nan
+
+        temperature = find_root(excess, near.temperature, 5.0, *self.temperature_range)
+        found = None if temperature is None else self.at(z, temperature, pressure, None, near)
+        return found if found and meets_target(found, second, target) else None
 
     def _on_three_phase_line(self, z: Sequence[float], given: Mapping[str, float]) -> Equilibrium | None:
         """Two liquids of two components boil at one temperature, so the lever rule is far quicker than a search."""

@@ -11,7 +11,7 @@ from calandria.core.publisher import Publisher, shared, start
 from calandria.properties.mixture.flash import SATURATION_SLOPE, normalised, split
 from calandria.properties.mixture.phase import Phase, ln_k_values
 from calandria.properties.mixture.three_phase import next_liquid
-from calandria.properties.mixture.two_liquids import TwoLiquids, difference
+from calandria.properties.mixture.two_liquids import TwoLiquids, difference, is_heavier
 
 _NEAR = 1.0  # An absent liquid is followed in the equations if its tangent-plane distance is less than this.
 _AS_LIGHT, _AS_HEAVY = -1.0, 2.0
@@ -82,13 +82,9 @@ def layers_of(liquid: Phase, *, is_present: bool = True) -> tuple[Phase, Phase, 
     trial = next_liquid(liquid) if is_present else None
     if trial and trial.distance < _NEAR and difference(liquid, trial.phase) > 1:
         beyond = trial.distance / SATURATION_SLOPE
-        return (
-            (liquid, trial.phase, -beyond)
-            if trial.phase.density > liquid.density
-            else (trial.phase, liquid, 1 + beyond)
-        )
+        return (liquid, trial.phase, -beyond) if is_heavier(trial.phase, liquid) else (trial.phase, liquid, 1 + beyond)
     beyond = 1 / (1 + SATURATION_SLOPE)
-    is_heavy = trial.phase.density < liquid.density if trial else _is_like_a_heavy_layer(liquid)
+    is_heavy = is_heavier(liquid, trial.phase) if trial else _is_like_a_heavy_layer(liquid)
     return liquid, liquid, 1 + beyond if is_heavy else -beyond
 
 

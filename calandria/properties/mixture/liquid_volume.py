@@ -12,6 +12,8 @@ from calandria.properties.components.databank import WATER
 
 _HOTTEST = 0.995  # The saturated volumes stop at this reduced temperature.
 _HIGHEST_ACENTRIC_FACTOR = 1.0  # The constants of Tait's equation are held beyond this.
+_MOST_LOST_WITH_WATER = 4.5e-6
+"""In m3/mol, over the two mole fractions. It is what ethanol loses at 60 % by mass, in Melinder's table."""
 
 
 class ReducedState(NamedTuple):
@@ -48,13 +50,14 @@ class LiquidVolume:
 def _kept_by_water(data: Sequence[Component], sizes: Sequence[float], x: Sequence[Num]) -> Num:
     """The volume that the rules would take from water's pairs, and that they in fact keep.
 
-    The rules let a small molecule fill the gaps between large ones. Water's hydrogen bonds hold it open instead.
+    The rules let a small molecule fill the gaps between large ones without limit. Water's hydrogen bonds hold it open.
     """
     water = next((i for i, component in enumerate(data) if component.cas == WATER), None)
     if water is None or len(data) == 1:
         return 0.0
     own = sizes[water]
-    return x[water] * dot(x, [own + size - (own ** (1 / 3) + size ** (1 / 3)) ** 3 / 4 for size in sizes])
+    by_the_rules = [own + size - (own ** (1 / 3) + size ** (1 / 3)) ** 3 / 4 for size in sizes]
+    return x[water] * dot(x, [max(loss - _MOST_LOST_WITH_WATER, 0.0) for loss in by_the_rules])
 
 
 def by_costald_rules(

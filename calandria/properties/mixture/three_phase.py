@@ -26,12 +26,13 @@ from calandria.properties.mixture.flash import (
 )
 from calandria.properties.mixture.phase import ON_BRANCH, MixtureLaws, Phase, ln_k_values
 from calandria.properties.mixture.stability import LiquidPlane, TangentPlane, Trial
-from calandria.properties.mixture.two_liquids import TwoLiquids, difference
+from calandria.properties.mixture.two_liquids import TwoLiquids, difference, is_heavier
 
 SPLITS = -1e-8
 """A liquid forms if its tangent-plane distance is below this. One that is just saturated is at zero, give or take."""
 _DENSE_GAS = 6.0  # Below this `expansion`, a gas is within about twice its critical volume.
 _FROZEN = 0.25  # Below this reduced temperature, even the lowest-melting solvents are solid.
+_PLENTY = 0.01  # A trace of ice does not stop a liquefied gas from splitting.
 _ROUNDS = 3  # A flash is repeated with other liquids at most this often.
 
 
@@ -41,7 +42,7 @@ def layered(first: Phase, second: Phase, second_share: float) -> Phase:
         return second if second_share >= 1 else first
     pairs = zip(first.mole_fraction, second.mole_fraction, strict=True)
     overall = [(1 - second_share) * a + second_share * b for a, b in pairs]
-    if first.density > second.density:
+    if is_heavier(first, second):
         first, second, second_share = second, first, 1 - second_share
     return TwoLiquids(overall, first, second, second_share, ln_k_values(first, second))
 
@@ -49,7 +50,10 @@ def layered(first: Phase, second: Phase, second_share: float) -> Phase:
 @lru_cache(maxsize=16)  # A flash asks, and then the stream that starts from that flash.
 def next_liquid(liquid: Phase) -> Trial | None:
     """The other liquid that is nearest to forming, if there is any."""
-    return next(iter(LiquidPlane(liquid).other_liquids()), None) if liquid.fluid.may_leave(liquid) else None
+    fluid = liquid.fluid
+    if not fluid.may_leave(liquid) or _is_frozen(fluid, liquid.mole_fraction, liquid.temperature):
+        return None
+    return next(iter(LiquidPlane(liquid).other_liquids()), None)
 
 
 def _pairs_to_try(liquid: Phase) -> Iterator[tuple[Phase, Phase]]:
@@ -162,7 +166,7 @@ def _starts(found: TwoPhaseEquilibrium, z: Sequence[float]) -> Iterator[ThreePha
     """Flashes that may lead to a more stable state than this one."""
     liquid, vapour, fluid = found.liquid, found.vapour, found.liquid.fluid
     conditions = found.temperature, found.pressure
-    if not fluid.may_leave(liquid):
+    if not fluid.may_leave(liquid) or _is_frozen(fluid, z, found.temperature):
         return
     if fluid.has_root and found.vapour_fraction > 0 and vapour.is_condensed and len(liquid.layers) == 1:
         # With one liquid allowed, a cubic's flash gives the second the name of vapour.
@@ -266,7 +270,9 @@ def boiling_with_liquids(
 
 def _is_frozen(fluid: MixtureLaws, z: Sequence[float], temperature: float) -> bool:
     """Whether any second liquid would long since be solid, as at the bubble point of a gas rich in hydrogen."""
-    return any(z[i] > 0 and temperature < _FROZEN * fluid.data[i].critical_temperature for i in fluid.partly_miscible)
+    return any(
+        z[i] > _PLENTY and temperature < _FROZEN * fluid.data[i].critical_temperature for i in fluid.partly_miscible
+    )
 
 
 def _by_flashes(problem: Boiling, position: float) -> TwoPhaseEquilibrium | None:

@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from calandria.core.algebra import Num, dot, exp, log, maximum, minimum
+from calandria.properties.components.databank import WATER
 from calandria.properties.equilibrium import molar_average
 from calandria.properties.mixture.phase import Phase
 
 _NEAREST = 0.01  # Liquids that differ by less than this in mole fraction are at their plait point, and count as one.
+TOO_CLOSE_TO_TELL = 0.015
+"""The densities of liquid mixtures are no surer than this share."""
 TRACE = 1e-7
 """A layer with less than this share of the liquid's moles is rounding error, as in a liquid that is just saturated."""
 
@@ -15,6 +18,18 @@ TRACE = 1e-7
 def difference(first: Phase, second: Phase) -> Num:
     """The square of the distance between two liquids' compositions, over the least at which they count as two."""
     return sum((a - b) ** 2 for a, b in zip(first.mole_fraction, second.mole_fraction, strict=True)) / _NEAREST**2
+
+
+def is_heavier(first: Phase, second: Phase) -> bool:
+    """With numbers: whether the first liquid settles below the second.
+
+    Where their densities are too close to tell, the one with more water does, as it does beside benzene and ethanol.
+    """
+    water = next((i for i, component in enumerate(first.fluid.data) if component.cas == WATER), None)
+    if water is not None and abs(first.density / second.density - 1) < TOO_CLOSE_TO_TELL:
+        wetter = first.mole_fraction[water] - second.mole_fraction[water]
+        return bool(wetter > 0 if abs(wetter) > _NEAREST else first.density > second.density)
+    return bool(first.density > second.density)
 
 
 class TwoLiquids(Phase):

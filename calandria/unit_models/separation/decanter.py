@@ -6,13 +6,12 @@ from calandria.core import kinds
 from calandria.core.algebra import Num, dot, exp, minimum
 from calandria.core.errors import InputError, ProvenInfeasibleError
 from calandria.properties.mixture.liquid_split import LiquidSplit
-from calandria.properties.mixture.two_liquids import TRACE
+from calandria.properties.mixture.two_liquids import TOO_CLOSE_TO_TELL, TRACE
 from calandria.unit_models.framework import Declared, Equipment, Need, UnitOptions, inlet, outlet, start, unit_model
 from calandria.unit_models.framework.passage import estimated_pressure, pressure_drop
 from calandria.unit_models.separation.drum import HEAT_TRANSFER_COEFFICIENT, DrumData
 
 _LENGTH_OVER_DIAMETER = 4.0
-_LEAST_DENSITY_DIFFERENCE = 0.01  # The densities themselves are no surer than this share.
 _BOILS = 1e-4, 0.05
 """How far the contents may be past their bubble point before a result warns, and before it is refused."""
 _REMEDY = "Cool it, raise its pressure, or use a `flash` with a `heavy_liquid`"
@@ -76,8 +75,8 @@ class DecanterData(DrumData[DecanterOptions]):
         are_two = minimum(minimum(layering, 1 - layering) / TRACE, flowing)
         self.warn_unless(
             layers.liquid.heavy.density / layers.liquid.light.density - 1,
-            "the two liquids differ in density by under 1 %, so they may not settle, or may settle the other way up",
-            low=_LEAST_DENSITY_DIFFERENCE,
+            "the two liquids differ in density by under 1.5 %, so they may not settle, or may settle the other way up",
+            low=TOO_CLOSE_TO_TELL,
             when=are_two,
         )
 

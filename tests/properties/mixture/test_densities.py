@@ -98,6 +98,7 @@ def test_a_density_that_is_given_holds_at_any_pressure():
     [("glycerol", "MGL"), ("ethylene glycol", "MEG"), ("propylene glycol", "MPG"), ("ethanol", "MEA")],
 )
 def test_aqueous_solutions_against_melinders_tables(solute, table):
+    """Ethanol's table gave the limit on water's contraction, so only the others are independent of the model."""
     fluid = make_fluid("raoult", components=["water", solute])
     for share in (0.2, 0.6):
         x = fluid.composition(np.divide([1 - share, share], fluid.molar_masses).tolist())

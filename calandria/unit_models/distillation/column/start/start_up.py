@@ -8,6 +8,7 @@ import numpy as np
 
 from calandria.core.deadline import check_deadline
 from calandria.properties.mixture.layers import Liquids, normalised
+from calandria.properties.mixture.two_liquids import is_heavier
 from calandria.solver.system import Vector
 from calandria.unit_models.distillation.column.start.cascade import Cascade
 from calandria.unit_models.distillation.column.start.goals import Goal
@@ -140,8 +141,8 @@ class StartUp:
         assert self.drum
         conditions = "liquid", self.drum.temperature_at(self.state[0, 2 * self._n]), self.cascade.pressure[0]
         flows = np.add(*self.layers())
-        light, heavy = (self.cascade.fluid.phase(*conditions, x.tolist()).density for x in normalised(flows + 1e-300))
-        return bool(flows.sum(axis=1).all() and light > heavy)
+        light, heavy = (self.cascade.fluid.phase(*conditions, x.tolist()) for x in normalised(flows + 1e-300))
+        return bool(flows.sum(axis=1).all() and is_heavier(light, heavy))
 
     def _write_back(self) -> None:
         cascade, n, state = self.cascade, self._n, self.state.copy()
