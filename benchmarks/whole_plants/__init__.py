@@ -19,7 +19,7 @@ from whole_plants.power import brayton, organic_rankine, steam_cycle
 from whole_plants.reacting import consecutive_reactions, isomerisation, synthesis_loop
 from whole_plants.refrigeration import cascade, economised_refrigerator, heat_pump, refrigerator
 from whole_plants.trial import VERDICTS, Trial, attempt, solve_cold
-from whole_plants.two_liquids import separator_train, steam_distillation, two_strippers
+from whole_plants.two_liquids import entrainer_plant, separator_train, steam_distillation, two_strippers
 
 FAMILIES = {
     make.__name__: make
@@ -28,7 +28,7 @@ FAMILIES = {
         *(steam_cycle, organic_rankine, brayton),
         *(compression_train, linde, claude, expander_plant),
         *(column_train, absorber_stripper, extractive_distillation, pressure_swing),
-        *(separator_train, two_strippers, steam_distillation),
+        *(separator_train, two_strippers, steam_distillation, entrainer_plant),
         *(preheat_train, rated_network, dryer_loop, cooling_water),
         *(multi_effect, multi_stage_flash, vapour_recompression),
         *(solvent_wash, extraction_with_recovery),

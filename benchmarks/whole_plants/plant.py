@@ -11,7 +11,7 @@ SI_UNITS = {
     name: unit
     for unit, names in {
         "K": "temperature dew_temperature bubble_temperature condenser_temperature wet_bulb superheat subcooling "
-        "approach range temperature_rise",
+        "subcooled_temperature approach range temperature_rise",
         "Pa": "pressure top_pressure pressure_drop hot_pressure_drop cold_pressure_drop tray_pressure_drop",
         "mol/s": "molar_flow component_molar_flow",
         "m3": "volume",

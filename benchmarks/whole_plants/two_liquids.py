@@ -1,4 +1,4 @@
-"""Plants with a second liquid: separator trains, pairs of strippers round a decanter, and steam distillation."""
+"""Plants with a second liquid: separator trains, strippers round a decanter, steam distillation and entrainers."""
 
 from problems.trial import log_uniform
 
@@ -95,4 +95,38 @@ def steam_distillation(rng: Random) -> Plant:
     plant.offer("make_up.molar_flow", f"residue.mole_fraction.{solvent}", "steam.mass_flow", "boiler.duty")
     plant.offer("condenser.temperature", "solvent.temperature", "solvent.mole_fraction.water")
     plant.offer("boiler.temperature", "steam.superheat")
+    return plant
+
+
+def entrainer_plant(rng: Random) -> Plant:
+    """An entrainer dries an alcohol. The condenser or a separate decanter returns it, and a second column recycles."""
+    alcohol, wet, entrainer = pick(
+        rng, [("ethanol", 0.16, "cyclohexane"), ("ethanol", 0.16, "hexane"), ("isopropanol", 0.33, "cyclohexane")]
+    )
+    table = {"model": "unifac-dortmund", "components": [alcohol, "water", entrainer]}
+    plant, pressure, settled = Plant({"mixture": table}), rng.uniform(1, 1.3) * BAR, rng.uniform(300, 320)
+    water = wet * rng.uniform(0.9, 1.2)
+    keys = {"pressure": pressure, "vapour_fraction": 0, "mole_fraction": {alcohol: 1 - water, "water": water}}
+    plant.stream("feed", fluid="mixture", molar_flow=log_uniform(rng, 0.5, 200), **keys)
+    keys = {"temperature": 298.15, "pressure": SIDE_INLET * pressure, "mole_fraction": {entrainer: 1.0}}
+    plant.stream("make_up", fluid="mixture", **keys)
+    column = {"trays": int(rng.integers(20, 31)), "top_pressure": pressure, "bottoms": "product"}
+    feeds = dict.fromkeys(("feed", "recycle"), int(rng.integers(2, 5)))
+    if rng.random() < 0.5:
+        keys = {"reflux_layer": "light", "distillate": "aqueous", "subcooled_temperature": settled}
+        plant.unit("azeotropic", "column", feeds={"make_up": 1, **feeds}, **keys, **column)
+    else:
+        keys = {"condenser": "none", "distillate": "overhead"}
+        plant.unit("azeotropic", "column", feeds={"reflux": 1, **feeds}, **keys, **column)
+        plant.inline("condenser", "heater", "overhead", "condensate", temperature=settled)
+        plant.unit("decanter", "decanter", feed="condensate", light="organic", heavy="aqueous")
+        plant.mixer("junction", ["organic", "make_up"], "reflux")
+    keys = {"trays": int(rng.integers(12, 19)), "top_pressure": pressure, "reflux_ratio": rng.uniform(0.5, 1.2)}
+    plant.unit("recovery", "column", feeds={"aqueous": 7}, distillate="recycle", bottoms="waste", **keys)
+    impurities = {"water": log_uniform(rng, 2e-3, 6e-3), entrainer: log_uniform(rng, 1e-4, 1e-3)}
+    plant.stream("product", mole_fraction=impurities)
+    plant.stream("waste", mole_fraction={alcohol: log_uniform(rng, 1e-3, 5e-3)})
+    plant.offer("feed.molar_flow", "product.mass_flow")
+    plant.offer("recovery.reflux_ratio", "recycle.mole_fraction.water")
+    plant.offer(f"product.mole_fraction.{entrainer}", "make_up.molar_flow")
     return plant

@@ -307,13 +307,18 @@ class Workspace:
     def solve(self, clock: Clock, solver: str = DEFAULT_SOLVER) -> Solution:
         try:
             solution = self._solve(clock, solver)
-        except (ConvergenceError, InfeasibleError):
-            if not self._allow_second_liquids():
-                raise
-        else:
-            if not (any(HELD_AS_ONE in f.check.message for f in solution.warnings) and self._allow_second_liquids()):
+            if not any(HELD_AS_ONE in finding.check.message for finding in solution.warnings):
                 return solution
-        return self._solve(clock, solver)
+        except (ConvergenceError, InfeasibleError) as error:
+            with self.undone_on_failure():
+                if isinstance(error, TimeLimitError) or not self._allow_second_liquids():
+                    raise
+                try:
+                    return self._solve(clock, solver)
+                except TimeLimitError as late:
+                    raise TimeLimitError(f"{late} With only one liquid allowed, the outcome was: {error}") from None
+        with self.undone_on_failure():
+            return self._solve(clock, solver) if self._allow_second_liquids() else solution
 
     def _allow_second_liquids(self) -> bool:
         """Give the equations of a second liquid to each fluid that has proved to need them. Returns whether any did."""

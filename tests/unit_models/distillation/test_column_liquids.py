@@ -174,7 +174,7 @@ def test_the_trays_of_an_azeotropic_column_are_in_equilibrium_by_thermo(dehydrat
 
 
 def test_an_entrainer_in_the_wrong_layer_is_named():
-    """UNIFAC's layer of ethanol and water is a little less dense than its layer of benzene."""
+    """The two layers are nearly as dense as each other, and the case returns the aqueous one."""
     plant = calandria.Flowsheet(fluids={"mixture": {"model": "unifac", "components": ["ethanol", "water", "benzene"]}})
     wet = {"ethanol": 0.85, "water": 0.149, "benzene": 0.001}
     plant.add_stream(
@@ -182,10 +182,10 @@ def test_an_entrainer_in_the_wrong_layer_is_named():
     )
     column = {"type": "column", "trays": 3, "top_pressure": "1 atm", "boilup_ratio": 2}
     plant.add_unit(
-        "first", feeds={"feed": 1, "back": 1}, distillate="layer", bottoms="dry", reflux_layer="light", **column
+        "first", feeds={"feed": 1, "back": 1}, distillate="layer", bottoms="dry", reflux_layer="heavy", **column
     )
     plant.add_unit("second", feeds={"layer": 2}, distillate="back", bottoms="waste", reflux_ratio=1, **column)
-    with pytest.raises(calandria.ConvergenceError, match="benzene, settles in the heavy layer"):
+    with pytest.raises(calandria.ConvergenceError, match="benzene, settles in the light layer"):
         plant.solve()
 
 

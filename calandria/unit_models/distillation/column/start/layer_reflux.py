@@ -86,7 +86,7 @@ class LayerReflux:
     def _refuse_swapped_layers(self) -> None:
         """Where the layers are nearly as dense as each other, the one that holds the entrainer is easily mistaken."""
         light, heavy = self._densities
-        if light < heavy < _ALIKE * light and self.fed[:, self.removed].sum() < _MINOR * self.fed.sum():
+        if heavy < _ALIKE * light and light != heavy and self.fed[:, self.removed].sum() < _MINOR * self.fed.sum():
             densities = " against ".join(show(density, kinds.DENSITY, digits=3) for density in (heavy, light))
             raise ConvergenceError(
                 f"the entrainer, {self.column.fluid.components[self.removed]}, settles in the {LAYERS[1 - self.main]} "
