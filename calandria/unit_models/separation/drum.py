@@ -35,11 +35,14 @@ class DrumData(UnitData[OptionsT]):
         self.publish("pressure", drum.pressure)
         self.variable("heat_transfer_coefficient")
 
-    def draw_off(self, key: str, share: Num, phase: PhaseProperties) -> None:
+    def draw_off(self, key: str, share: Num, phase: PhaseProperties, *, is_layer: bool = False) -> None:
         """Send a phase, which is this share of the moles, to the outlet that `key` names."""
         product, drum = self.stream(key), self.drum
         self.equations(f"{key}_flow", product.molar_flow == share * drum.molar_flow)
-        self.equations(f"{key}_temperature", product.temperature == drum.temperature)
+        if is_layer:  # Where a third liquid forms, a layer splits again as it leaves, and must still keep its energy.
+            self.equations(f"{key}_enthalpy", product.molar_enthalpy == phase.molar_enthalpy)
+        else:
+            self.equations(f"{key}_temperature", product.temperature == drum.temperature)
         self.equations(f"{key}_pressure", product.pressure == drum.pressure)
         fractions = drum.fluid.drawn_liquid(phase.mole_fraction) if product.liquid else phase.mole_fraction
         self.copy_composition(f"{key}_composition", fractions, product)
@@ -50,7 +53,7 @@ class DrumData(UnitData[OptionsT]):
         if not (isinstance(drum, MixtureState) and drum.layers):
             raise InputError(f"{self.local_name}: {_why_one_liquid(drum.fluid)}")
         for key, (share, layer) in zip((light, heavy), drum.layers.liquid.layers, strict=True):
-            self.draw_off(key, (1 - drum.vapour_fraction) * share, layer)
+            self.draw_off(key, (1 - drum.vapour_fraction) * share, layer, is_layer=True)
         layering = drum.layers.layering
         for key, absence in ((light, layering - 1), (heavy, -layering)):
             self.require_phase(key, absence, "liquid of that layer")

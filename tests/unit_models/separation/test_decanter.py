@@ -97,3 +97,13 @@ def test_in_a_hand_written_flowsheet():
     vessel.default_initializer().initialize(vessel)
     SolverFactory("calandria").solve(model)
     assert value(vessel.light.mole_frac_comp[0, "1-butanol"]) == pytest.approx(ORGANIC, abs=1e-4)
+
+
+def test_energy_is_conserved_where_a_third_liquid_would_form():
+    fractions = dict.fromkeys(("water", "aniline", "hexane"), 1 / 3)
+    made = Flowsheet(fluids={"mix": {"model": "unifac", "components": list(fractions)}})
+    made.add_stream("feed", fluid="mix", molar_flow="1 mol/s", mole_fraction=fractions, pressure="1 atm", **COLD)
+    made.add_unit("vessel", type="decanter", feed="feed", light="top", heavy="bottom")
+    result = made.solve()
+    assert any("third liquid" in warning for warning in result.warnings)
+    assert_conserved(result, ["feed"], ["top", "bottom"])
