@@ -199,6 +199,9 @@ class Fluid:
         pressures = (math.log(near.pressure if near else ATMOSPHERE), 0.5, *map(math.log, self.pressure_range))
         if first == "pressure":
             found = search(lambda t: self.at(z, t, held, phase, latest), *temperatures)
+            if found is None and near and phase:
+                # From far away, a step can pass over the answer to where this phase cannot exist.
+                return self._flash(z, phase, None, given)
         elif first == "temperature":
             found = search(lambda ln_p: self.at(z, held, math.exp(ln_p), phase, latest), *pressures)
         elif first == "vapour_fraction":

@@ -31,6 +31,15 @@ _LARGEST_TEMPERATURE_STEP = 0.06
 """The fraction of itself by which a temperature may change in one step."""
 
 
+def _batch_starts(ends: Sequence[int], count: int) -> list[int]:
+    """A large group of rows is a batch of its own, and small ones are gathered. A small system is one batch."""
+    starts = [0]
+    for end, following in pairwise(ends) if count > 3 * _FEWEST_ROWS else ():
+        if starts[-1] < end < count and max(end - starts[-1], following - end) >= _FEWEST_ROWS:
+            starts.append(end)
+    return starts
+
+
 class _ShortenedRows(Rows):
     """Rows in which some templates have their short form. The full form is compiled when a point first needs it."""
 
@@ -103,10 +112,7 @@ class System:
         self._watched = np.array(list(tape.full_ranges), dtype=int)
         self._full_from, self._full_to = np.reshape(list(tape.full_ranges.values()), (-1, 2)).T
         self._rows: dict[tuple[int, ...], Rows] = {}
-        starts = [0]
-        for end in ends:
-            if min(end - starts[-1], len(self.constraints) - end) >= _FEWEST_ROWS:
-                starts.append(end)
+        starts = _batch_starts(list(ends), len(self.constraints))
         self._batches = [self.rows(self.residual_nodes[a:b]) for a, b in pairwise([*starts, len(self.constraints)])]
         self.equations = Stack(self._batches) if len(starts) > 1 else self._batches[0]
 

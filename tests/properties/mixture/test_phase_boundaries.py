@@ -123,3 +123,10 @@ def test_dense_carbon_dioxide_just_above_its_critical_temperature_can_be_pumped(
     plant = plant_of({"carbon dioxide": 1.0}, temperature="40 degC", pressure="120 bar")
     plant.add_unit("pump", type="pump", inlet="feed", outlet="high", pressure="200 bar")
     assert plant.solve()["high.vapour_fraction"] == 0
+
+
+def test_a_gas_is_found_from_a_far_hotter_one():
+    fluid, z = make_fluid("srk", components=["methane", "propane", "n-butane"]), [0.42, 0.38, 0.2]
+    cold, hot = (fluid.flash(z, phase="vapour", temperature=t, pressure=4.2e5) for t in (276.0, 1130.4))
+    found = fluid.flash(z, phase="vapour", near=hot, pressure=4.2e5, molar_enthalpy=cold.molar_enthalpy)
+    assert found.temperature == pytest.approx(276.0)
