@@ -41,14 +41,25 @@ def stages_column() -> Callable[[float, Any], Any]:
     return solve
 
 
-def warm(solve: Callable[[float], object]) -> float:
-    """The median of 200 solves, each 2 % in reflux from the one before."""
-    times = []
-    for turn in range(200):
-        began = time.perf_counter()
-        solve(REFLUX * 1.02 ** (1 + min(turn % 8, 8 - turn % 8) - 2))
-        times.append(time.perf_counter() - began)
-    return statistics.median(times)
+def warm(*solvers: Callable[[float], object]) -> list[float]:
+    """For each, the median of 200 solves, each 2 % in reflux from the one before.
+
+    They run by turns of eight, so that a change in the machine's speed touches all alike.
+    """
+    times: list[list[float]] = [[] for _ in solvers]
+    for _ in range(25):
+        for solve, own in zip(solvers, times, strict=True):
+            for turn in range(8):
+                began = time.perf_counter()
+                solve(REFLUX * 1.02 ** (min(turn, 8 - turn) - 1))
+                own.append(time.perf_counter() - began)
+    return list(map(statistics.median, times))
+
+
+def cold(*solvers: Callable[[], object]) -> list[float]:
+    """For each, the median of nine solves, by turns."""
+    times = [[seconds(solve, 1) for solve in solvers] for _ in range(9)]
+    return list(map(statistics.median, zip(*times, strict=True)))
 
 
 def idaes_tray_column() -> float:
@@ -102,10 +113,9 @@ def against_peers() -> None:
         return last[0].reboiler_duty
 
     rows = {
-        "warm, stages-thermo": (warm(ours), warm(theirs)),
-        "cold, stages-thermo": (
-            seconds(lambda: calandria.Flowsheet(**tables).solve(), 5),
-            seconds(lambda: stages_column()(REFLUX, None), 15),
+        "warm, stages-thermo": warm(ours, theirs),
+        "cold, stages-thermo": cold(
+            lambda: calandria.Flowsheet(**tables).solve(), lambda: stages_column()(REFLUX, None)
         ),
     }
     print(f"peak memory so far, imports included: {peak_megabytes():.0f} MB")

@@ -11,7 +11,7 @@ from functools import cached_property
 import casadi
 import numpy as np
 
-from calandria.solver.rows import Buffered, Indices, Pattern, PlainRows, Rows, SparseProduct, Vector, joined
+from calandria.solver.rows import Buffered, Compiled, Indices, Pattern, PlainRows, Rows, SparseProduct, Vector, joined
 from calandria.solver.tape import Tape
 
 
@@ -63,6 +63,8 @@ class _Composed(Rows):
 
     def __init__(self, compiler: Compiler, nodes: tuple[int, ...]) -> None:
         tape, self.count = compiler.tape, len(nodes)
+        self._symbols = compiler.symbols
+        self._whole: Compiled | None = None
         unknowns, self._outer = compiler.plain(nodes)
         leaves = [node for node in unknowns if node not in tape.calls]
         self._leaves = np.array([tape.leaf_position[node] for node in leaves], dtype=int)
@@ -89,14 +91,30 @@ class _Composed(Rows):
                     place |= {results[result]: filled + i for i, result in enumerate(order) if result in results}
                     filled += len(order)
             self._batches.append(_Batch(shape, np.array(places, dtype=int)))
-        self._arguments = compiler.rows(list(arguments)) if self._batches else None
+        self._arguments = _Composed(compiler, tuple(arguments)) if self._batches else None
         self._unknowns = np.array([place[node] for node in unknowns], dtype=int)
 
     def _inner(self, x: Vector, arguments: Vector) -> Vector:
         results = (batch.values(arguments[batch.arguments]) for batch in self._batches)
         return np.concatenate([x[self._leaves], *results])[self._unknowns]
 
+    def streamline(self) -> None:
+        """In one function, two calls share their constants and whatever else they have in common."""
+        if self._arguments and not self._whole:
+            self._whole = Compiled(self._symbols, casadi.cse(self._written_out()))
+
+    def _written_out(self) -> casadi.SX:
+        inner = [casadi.vec(self._symbols.nz[self._leaves.tolist()])]
+        if self._arguments:
+            arguments = self._arguments._written_out()
+            for batch in self._batches:
+                by_use = casadi.reshape(arguments.nz[batch.arguments.tolist()], -1, batch.uses)
+                inner.append(casadi.vec(batch.shape.compiled.function.map(batch.uses)(by_use)))
+        return self._outer.compiled.function(casadi.vec(casadi.vertcat(*inner).nz[self._unknowns.tolist()]))
+
     def values(self, x: Vector) -> Vector:
+        if self._whole:
+            return self._whole(x)
         return self._outer.values(self._inner(x, self._arguments.values(x)) if self._arguments else x[self._leaves])
 
     @cached_property

@@ -50,6 +50,7 @@ class Problem:
         self.rows = np.arange(len(system.constraints)) if rows is None else rows
         self.columns = np.flatnonzero(system.is_variable) if columns is None else columns
         self._equations, self._places = system.equations_round(self.rows)
+        self._latest: tuple[Vector, Vector] = np.full(1, np.nan), np.zeros(0)
         self.size = len(self.rows) + len(self.held)
         self.factors: Factors | None = None
 
@@ -103,7 +104,9 @@ class Problem:
         return values
 
     def residuals(self, x: Vector, targets: Vector) -> Vector:
-        return np.concatenate([self._equations.values(x)[self._places], self.held_values(x) - targets])
+        if not np.array_equal(x, self._latest[0]):  # A warm solve begins where the last one ended.
+            self._latest = x.copy(), self._equations.values(x)[self._places]
+        return np.concatenate([self._latest[1], self.held_values(x) - targets])
 
     def scaled_jacobian(self, x: Vector) -> tuple[sparse.csc_array, Vector, Vector]:
         """The scaled Jacobian, its row scales and its column scales.

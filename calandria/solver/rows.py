@@ -61,6 +61,9 @@ class Rows:
     def jacobian(self, x: Vector) -> Vector:
         raise NotImplementedError
 
+    def streamline(self) -> None:
+        """Spend some time now, so that `values` is quicker from here on. Its results do not change."""
+
 
 class PlainRows(Rows):
     """Rows that CasADi evaluates and differentiates whole."""

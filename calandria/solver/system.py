@@ -54,6 +54,9 @@ class _ShortenedRows(Rows):
     def pattern(self) -> tuple[Indices, Indices]:
         return self._short.pattern
 
+    def streamline(self) -> None:
+        self._short.streamline()
+
     @cached_property
     def _places(self) -> Indices:
         """The place in this pattern of each entry of the full form's Jacobian."""

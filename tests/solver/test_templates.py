@@ -69,6 +69,9 @@ def test_called_templates_give_the_values_and_slopes_of_the_written_algebra():
     assert jacobian == pytest.approx(rows[:, None] * by_logarithm)
     assert [value(row.body) for row in m.rows.values()] == pytest.approx(rows)
     assert PlainRows(*system.expressions(system.residual_nodes, False)).values(x) == pytest.approx(rows)
+    called = system.equations.values(x)
+    system.equations.streamline()
+    assert system.equations.values(x).tolist() == called.tolist()
 
 
 def test_a_part_of_a_large_system_evaluates_only_its_own_batch():

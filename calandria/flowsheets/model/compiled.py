@@ -65,7 +65,7 @@ class CompiledModel:
             outputs += [tape.node(conditions[i]) for i in self._conditional]
             ends = accumulate(map(len, constraints.values()))
             self.system = System((c for owned in constraints.values() for c in owned), tape, ends)
-            self._outputs = self.system.rows(outputs).values
+            self._outputs = self.system.rows(outputs)
             _ = self.system.equations.pattern  # Differentiating is slow, so it is done while the build is being timed.
         self.row_owners = np.repeat(list(constraints), [len(owned) for owned in constraints.values()])
         self.system.repair = self._reflasher = Reflasher(model, self.system, self.row_owners.tolist())
@@ -75,6 +75,11 @@ class CompiledModel:
         self._balances = np.flatnonzero([bool(check.balance) for *_, check in self.checks])
         self.balances = [(owner, check.balance) for owner, _, check in self.checks if check.balance]
         self._problems: dict[tuple[tuple[str, ...], ...], Problem] = {}
+
+    def streamline(self) -> None:
+        """This pays only if the model is solved again and again. A plant of several batches is left as it is."""
+        self.system.equations.streamline()
+        self._outputs.streamline()
 
     def position(self, path: str) -> int | None:
         """The place in `x` of the variable that a path holds; None if it holds an expression."""
@@ -155,7 +160,7 @@ class CompiledModel:
         If some `owners` are named, the checks are theirs alone.
         """
         paths, checks = len(self.value_node), len(self.checks)
-        outputs = self._outputs(x)
+        outputs = self._outputs.values(x)
         applies = np.ones(paths + checks, dtype=bool)
         applies[self._conditional] = outputs[paths + checks :] > 0.5
         measured = outputs[paths : paths + checks]

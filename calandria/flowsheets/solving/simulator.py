@@ -32,6 +32,8 @@ from calandria.solver.newton import Attempt, Clock, newton
 from calandria.solver.problem import Problem
 from calandria.solver.system import Vector
 
+_SOLVES_BEFORE_STREAMLINING = 25
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -54,6 +56,7 @@ class Simulator:
         self.last: Solution | None = None
         """The last good solution. A failed or interrupted solve leaves it as it was."""
         self._needed_defaults: dict[tuple[str, ...], tuple[str, ...]] = {}
+        self._solves = 0
         self._square: set[tuple[str, ...]] = set()
         self._independent: set[tuple[str, ...]] = set()
 
@@ -100,6 +103,9 @@ class Simulator:
 
     def _solve(self, specifications: Specifications, clock: Clock) -> Solution:
         run = self.pose(specifications)
+        self._solves += 1
+        if self._solves == _SOLVES_BEFORE_STREAMLINING:
+            self.compiled.streamline()
         solution = run.warm(self.last, clock) if self.last else None
         if solution is None:
             solution = run.cold(clock)
