@@ -10,6 +10,8 @@ from whole_plants.checks import fault
 from whole_plants.trial import solve_cold
 
 import calandria
+from calandria.flowsheets.solving import material_limits
+from calandria.flowsheets.solving.sections import Section
 
 FEASIBLE = [
     *("refrigerator", "cascade", "steam_cycle", "brayton"),
@@ -40,6 +42,16 @@ def test_a_feasible_plant_solves_cold_on_swapped_specifications(family):
 def test_a_hard_plant_solves_cold(family, seed):
     trial = run(family, seed)
     assert trial.verdict == "solved", str(trial)
+
+
+def test_flows_too_large_for_the_linear_programme_prove_nothing(monkeypatch):
+    """An estimate that has shrunk to nothing gives the programme a scale that makes every given flow enormous."""
+    plant = calandria.load("benzene-toluene")
+    plant.solve()
+    simulator = plant._workspace.simulator
+    section = Section(simulator.compiled, list(simulator.model.owners), simulator.last.specifications.held)
+    monkeypatch.setattr(material_limits, "nominal_flow", lambda _: 1e-25)
+    assert material_limits.MaterialLimits(section).conflict() is None
 
 
 def test_a_gas_that_is_cooled_past_its_critical_point_is_not_refused():

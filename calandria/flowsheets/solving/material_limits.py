@@ -121,7 +121,9 @@ class MaterialLimits:
         return linprog(costs, np.vstack([rows, -rows]), limits, bounds=bounds)
 
     def _has_no_solution(self, given: Mapping[str, list[Relation]]) -> bool:
-        return bool(self._solve(given, {}).status == _INFEASIBLE)
+        found = self._solve(given, {})
+        # SciPy gives the same status to a programme whose numbers are too large for it, and that proves nothing.
+        return bool(found.status == _INFEASIBLE and "infeasible" in found.message.lower())
 
     def _needed(self, given: dict[str, list[Relation]], suspects: Iterable[str]) -> list[str]:
         """Drop from `given` each of the suspects that the conflict does not need, and return the others."""
