@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from numbers import Real
 
 from pyomo.common.gc_manager import PauseGC
@@ -317,8 +317,11 @@ class Workspace:
                     return self._solve(clock, solver)
                 except TimeLimitError as late:
                     raise TimeLimitError(f"{late} With only one liquid allowed, the outcome was: {error}") from None
-        with self.undone_on_failure():
-            return self._solve(clock, solver) if self._allow_second_liquids() else solution
+        # If two liquids cannot be solved for, the answer with one still stands, with its warning.
+        with suppress(ConvergenceError), self.undone_on_failure():
+            if self._allow_second_liquids():
+                return self._solve(clock, solver)
+        return solution
 
     def _allow_second_liquids(self) -> bool:
         """Give the equations of a second liquid to each fluid that has proved to need them. Returns whether any did."""

@@ -3,7 +3,8 @@
 import pytest
 from three_phases import FAMILIES, SOUND, Stream, oracle
 
-from calandria import Flowsheet
+from calandria import ConvergenceError, Flowsheet
+from calandria.flowsheets.workspace import Workspace
 from calandria.properties import make_fluid
 
 BUTANOL = ["1-butanol", "water"]
@@ -141,6 +142,20 @@ def test_a_liquefied_gas_gets_its_second_liquid_only_when_it_has_one():
     result, theirs = plant.solve(), oracle("peng-robinson", tuple(z)).flash(zs=list(z.values()), T=115.0, P=30e5)
     ours = [result[f"feed.{layer}_liquid_mole_fraction.nitrogen"] for layer in ("light", "heavy")]
     assert sorted(ours) == pytest.approx(sorted(phase.zs[0] for phase in theirs.phases), abs=1e-5)
+
+
+def test_one_liquid_is_returned_with_a_warning_if_two_cannot_be_solved_for(monkeypatch):
+    solve = Workspace._solve
+
+    def fail_with_two(workspace, *arguments):
+        if workspace.model.topology.fluids["mix"].may_split:
+            raise ConvergenceError("no solution was found")
+        return solve(workspace, *arguments)
+
+    monkeypatch.setattr(Workspace, "_solve", fail_with_two)
+    plant = stream("peng-robinson", {"nitrogen": 0.6, "ethane": 0.4}, temperature="115 K", pressure="30 bar")
+    assert any("would split in two" in warning for warning in plant.solve().warnings)
+    assert "second_liquid" not in plant.to_dict()["fluids"]["mix"]
 
 
 def test_two_cold_liquids_boil_with_the_fugacities_of_their_vapour():
