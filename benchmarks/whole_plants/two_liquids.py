@@ -126,6 +126,9 @@ def entrainer_plant(rng: Random) -> Plant:
     impurities = {"water": log_uniform(rng, 2e-3, 6e-3), entrainer: log_uniform(rng, 1e-4, 1e-3)}
     plant.stream("product", mole_fraction=impurities)
     plant.stream("waste", mole_fraction={alcohol: log_uniform(rng, 1e-3, 5e-3)})
+    plant.inline("pump", "pump", "product", "pumped", pressure=pressure + 2 * BAR, efficiency=0.6)
+    plant.inline("product_cooler", "heater", "pumped", "stored", temperature=308)
+    plant.inline("waste_cooler", "heater", "waste", "effluent", temperature=313)
     plant.offer("feed.molar_flow", "product.mass_flow")
     plant.offer("recovery.reflux_ratio", "recycle.mole_fraction.water")
     plant.offer(f"product.mole_fraction.{entrainer}", "make_up.molar_flow")
